@@ -1,0 +1,1 @@
+"""What every subject shares: laws, results, errors, the root finder and replication."""

@@ -1,0 +1,124 @@
+"""A SciPy distribution, frozen or of the newer kind, seen as a `Law`."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array
+from .base import Law, Size
+from .families import FAMILIES, Family
+from .numerical import Tail, density_rule, read_tail
+
+_NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+_MOST_ATOMS = 2**20
+
+
+@contextmanager
+def _probing() -> Iterator[None]:
+    """Overflow is expected where we look far into a tail."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        yield
+
+
+class SciPyLaw(Law):
+    """A law with a density or on the integers. `name` and `shapes` select closed forms."""
+
+    def __init__(
+        self, source: Any, *, discrete: bool, name: str = "", shapes: tuple[float, ...] = ()
+    ) -> None:
+        self.source, self.discrete, self.name, self.shapes = source, discrete, name, shapes
+        low, high = source.support()
+        self.support = float(low), float(high)
+        with _probing():
+            self.mean = float(source.mean())
+        if math.isnan(self.mean) and math.isfinite(low):
+            self.mean = math.inf
+        first, self.median, last = map(float, self.call("ppf", np.array([0.01, 0.5, 0.99])))
+        self.spread = (last - first) / 4 or 1.0
+
+    def call(self, method: str, x: Array) -> Array:
+        """Evaluate one of the distribution's functions, by its classic name."""
+        if not hasattr(self.source, "rvs"):
+            method = _NEWER_NAMES.get(method, method)
+        with _probing():
+            return np.asarray(getattr(self.source, method)(x), dtype=float)
+
+    @property
+    def _family(self) -> Family | None:
+        return FAMILIES[self.name](*self.shapes) if self.name in FAMILIES else None
+
+    def _log_density(self, x: Array) -> Array:
+        return self.call("logpmf", np.rint(x)) if self.discrete else self.call("logpdf", x)
+
+    @cached_property
+    def _tails(self) -> tuple[Tail, Tail]:
+        def side(sign: int, end: float) -> Tail:
+            if math.isfinite(end):
+                return Tail(math.inf)
+            unit = 2.0 ** math.ceil(math.log2(self.spread + 1)) if self.discrete else self.spread
+            # Measure from the support's other end, where the powers of x have their origin.
+            other = self.support[sign < 0]
+            near = abs(other - self.median) < 10 * self.spread
+            origin = other if near else self.median
+            with _probing():
+                return read_tail(lambda d: self._log_density(origin + sign * d), unit)
+
+        return side(-1, self.support[0]), side(1, self.support[1])
+
+    @cached_property
+    def domain(self) -> tuple[float, float]:
+        if family := self._family:
+            return family.domain
+        return -self._tails[0].rate, self._tails[1].rate
+
+    @cached_property
+    def rule(self) -> tuple[Array, Array]:
+        if self.discrete:
+            return self._atoms()
+        edges = [self.call("ppf", np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99]))]
+        for sign, end, rate in zip((-1, 1), self.support, self.domain, strict=True):
+            if math.isfinite(end):
+                edges += [np.array([end]), end + (self.median - end) * 2.0 ** -np.arange(1, 12)]
+                doublings = np.arange(-2, math.log2(abs(end - self.median) / self.spread + 1e-9))
+            elif rate == 0:
+                doublings = np.append(np.arange(-2, 20, 0.5), np.arange(20, 130, 2))
+            else:
+                doublings = np.arange(-2, 22 if math.isfinite(rate) else 12, 0.25)
+            edges.append(self.median + sign * self.spread * 2.0**doublings)
+        with _probing():
+            cuts = np.unique(np.concatenate(edges))
+            return density_rule(self._log_density, lambda x: self.call("cdf", x), cuts)
+
+    def _atoms(self) -> tuple[Array, Array]:
+        reach = min(math.ceil(2000 * self.spread), _MOST_ATOMS)
+        reach = _MOST_ATOMS if 0 in self.domain else reach
+        first = max(self.support[0], self.median - reach)
+        x = np.arange(first, min(self.support[1], self.median + reach) + 1.0)
+        log_w = self._log_density(x)
+        x, log_w = x[np.isfinite(log_w)], log_w[np.isfinite(log_w)]
+        return x, log_w - np.log(np.exp(log_w).sum())
+
+    def sf(self, x: Array) -> Array:
+        return self.call("sf", np.floor(x) if self.discrete else x)
+
+    def sample(self, size: Size, rng: np.random.Generator) -> Array:
+        if self.name == "expon":
+            return rng.standard_exponential(size)
+        if hasattr(self.source, "rvs"):
+            return np.asarray(self.source.rvs(size=size, random_state=rng), dtype=float)
+        return np.asarray(self.source.sample(size, rng=rng), dtype=float)
+
+    def _cgf(self, t: Array) -> Array:
+        if (family := self._family) and family.cgf:
+            return family.cgf(t)
+        result = super()._cgf(t)
+        for edge, tail in zip(self.domain, self._tails, strict=True):
+            if tail.power < 1.01:  # x**-power is not integrable, so the edge itself is outside
+                result[t == edge] = np.inf
+        return result
