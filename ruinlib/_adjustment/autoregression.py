@@ -1,0 +1,41 @@
+"""Yule-Walker autoregressions, and the long-run variance that they give."""
+
+import math
+
+import numpy as np
+
+from .._foundations.checks import Array
+
+_LONGEST_SERIES = 20_000
+
+
+def fit_autoregression(x: Array, *, most: int, penalty: float) -> tuple[Array, float]:
+    """Return the coefficients and the innovation variance of the best autoregression.
+
+    The Levinson-Durbin recursion gives every order up to `most`. The best has
+    the least ``n log(variance) + penalty * order``, so a penalty of 2 is Akaike's.
+    """
+    n, centred = x.size, x - x.mean()
+    covariances = np.array([centred[: n - j] @ centred[j:] for j in range(most + 1)]) / n
+    ar, variance = np.empty(0), float(covariances[0])
+    best = ar, variance
+    for order in range(1, most + 1):
+        if variance <= 1e-12 * covariances[0]:
+            break
+        partial = (covariances[order] - ar @ covariances[order - 1 : 0 : -1]) / variance
+        ar, variance = np.append(ar - partial * ar[::-1], partial), variance * (1 - partial**2)
+        if variance * math.exp(penalty * (order - best[0].size) / n) < best[1]:
+            best = ar, variance
+    return best
+
+
+def long_run_variance(x: Array) -> float:
+    """Estimate the variance plus twice the sum of the covariances at positive lags.
+
+    A long series is first summed in batches, which leaves this quantity as it is.
+    """
+    batch = -(-x.size // _LONGEST_SERIES)
+    sums = x[: x.size // batch * batch].reshape(-1, batch).sum(axis=1)
+    most = min(int(10 * math.log10(sums.size)), sums.size // 10)
+    ar, variance = fit_autoregression(sums, most=most, penalty=2)
+    return variance / (1 - float(ar.sum())) ** 2 / batch

@@ -1,0 +1,81 @@
+"""The transition operator of X[n] = step(X[n-1]) + e[n], as a matrix.
+
+Functions of the state are polynomials on each of some equal panels, known by
+their values at Gauss nodes. Row i of the matrix integrates such a function
+against the law of the next state, from node i. Paths that leave the panels are
+dropped. Multiplying column j by exp(t x[j]) tilts the operator, and c(t) is
+the log of its spectral radius.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .._foundations.checks import Array
+from .._foundations.laws import Law
+
+_ORDER = 10
+_NODES = np.polynomial.legendre.leggauss(_ORDER)[0]
+_TO_VALUES = np.linalg.inv(np.polynomial.legendre.legvander(_NODES, _ORDER - 1))
+
+
+class Transition:
+    """The operator on `panels` panels between `low` and `high`."""
+
+    def __init__(
+        self, step: Callable[[Array], Array], law: Law, low: float, high: float, panels: int
+    ) -> None:
+        width = (high - low) / panels
+        self.states = low + width * (np.arange(panels)[:, None] + (_NODES + 1) / 2).ravel()
+        noise, log_w = law.rule
+        weights = np.exp(log_w)
+        self.matrix = np.zeros((self.states.size, self.states.size))
+        for row, centre in zip(self.matrix, step(self.states), strict=True):
+            place = (centre + noise - low) / width
+            inside = (place >= 0) & (place < panels)
+            panel = place[inside].astype(int)
+            basis = np.polynomial.legendre.legvander(2 * (place[inside] - panel) - 1, _ORDER - 1)
+            columns = panel[:, None] * _ORDER + np.arange(_ORDER)
+            shares = weights[inside, None] * (basis @ _TO_VALUES)
+            row[:] = np.bincount(columns.ravel(), shares.ravel(), row.size)
+        ones = np.ones(self.states.size)
+        self.survival, steady = _dominant(lambda v: v @ self.matrix, ones)
+        if self.survival < 1 - 1e-9:  # leave out the paths that are already on their way out
+            steady = steady * _dominant(lambda v: self.matrix @ v, ones)[1]
+        self.start = (steady / steady.sum()) @ self.matrix  # the law of X[1]
+        self.mean = float(self.start @ self.states)
+
+    def cgf(self, t: float, r: int | None) -> float:
+        """c_r(t), or c(t) if `r` is None."""
+        exponent = t * (self.states - self.mean)
+        if exponent.max() > 300:
+            return math.inf
+        tilt, values = np.exp(exponent), np.ones(self.states.size)
+        if r is None:
+            radius = _dominant(lambda v: self.matrix @ (tilt * v), values)[0]
+            return t * self.mean + math.log(radius) if radius > 0 else math.inf
+        total = 0.0
+        for _ in range(r - 1):
+            values = self.matrix @ (tilt * values)
+            top = abs(values).max()
+            total, values = total + math.log(top), values / top
+        moment = self.start @ (tilt * values)
+        return t * self.mean + (total + math.log(moment)) / r if moment > 0 else math.inf
+
+
+def _dominant(apply: Callable[[Array], Array], vector: Array) -> tuple[float, Array]:
+    """The leading eigenpair by power iteration, which keeps tiny entries accurate."""
+    value = 0.0
+    for _ in range(20_000):
+        image = apply(vector)
+        top = int(np.argmax(abs(image)))
+        if image[top] == 0:
+            return 0.0, vector
+        previous, value = value, float(image[top])
+        image /= value
+        settled = abs(value - previous) < 1e-14 * abs(value) and abs(image - vector).max() < 1e-13
+        vector = image
+        if settled:
+            break
+    return value, vector
