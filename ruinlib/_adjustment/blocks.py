@@ -9,15 +9,18 @@ from numpy.typing import ArrayLike
 from .._foundations.checks import Array, count, observations
 from .._foundations.errors import NoCoefficientError
 from .._foundations.roots import lundberg_root
-from .autoregression import long_run_variance
+from .series import block_sums, long_run_variance
 
 _CHUNK = 2**15  # values at a time: few enough to stay in the processor's cache
 
 
 def normalise(x: ArrayLike) -> tuple[Array, float]:
-    """Validate increments, and return them in a unit that is near their largest."""
+    """Validate increments, and return them with a unit in which squares cannot overflow."""
     data = observations("x", x, varied=True)
-    unit = 2.0 ** (math.frexp(max(data.max(), -data.min()))[1] - 1)
+    with np.errstate(over="ignore"):
+        if 1e-100 < data @ data < 1e100:
+            return data, 1.0
+    unit = 2.0 ** (math.frexp(abs(data).max())[1] - 1)
     return data / unit, unit
 
 
@@ -48,16 +51,10 @@ def sample_root(z: Array) -> float:
     )
 
 
-def block_sums(x: Array, r: int) -> Array:
-    """Sums over consecutive blocks, from the first observation. The remainder is dropped."""
-    if x.size < 2 * r:
-        raise ValueError(f"block={r} needs at least {2 * r} observations; x has {x.size}.")
-    return x if r == 1 else x[: x.size // r * r].reshape(-1, r) @ np.ones(r)
-
-
 def root_stderr(z: Array, root: float) -> float:
     """The standard error of Theorem 3.3, with covariances counted on both sides."""
-    terms = np.exp(root * z)
+    terms = root * z
+    np.exp(terms, out=terms)
     return math.sqrt(long_run_variance(terms) * z.size) / float(z @ terms)
 
 
@@ -105,5 +102,5 @@ def block_curve(x: ArrayLike, *, max_block: int = 35) -> np.ma.MaskedArray:
     data, unit = normalise(x)
     sample_root(data)  # a sample with no root at all deserves the reason
     roots = list(_curve(data, count("max_block", max_block)))
-    values = [(root or 0.0) / unit for root in roots]
+    values = [(root or math.nan) / unit for root in roots]
     return np.ma.MaskedArray(values, mask=[root is None for root in roots])

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._foundations.checks import choice, count
 from .._foundations.estimate import Estimate
-from .blocks import block_sums, monotone_block, normalise, root_stderr, sample_root
+from .blocks import monotone_block, normalise, root_stderr, sample_root
+from .series import block_sums
 
 
 @dataclass(frozen=True, repr=False)

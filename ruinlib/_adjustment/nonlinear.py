@@ -209,10 +209,11 @@ class NonlinearAR(Process):
             root = lundberg_root(
                 partial(grid.cgf, r=r), mean=grid.mean, guess=0.1 / self._law.spread, rtol=1e-13
             )
-            return root if abs(grid.cgf(root, r)) < 1e-8 else math.inf
+            found = root < self._law.domain[1] and abs(grid.cgf(root, r)) < 1e-8
+            return root if found else math.inf
 
         root = self._settle(solve, floor=0.0)
-        if root < self._law.domain[1]:
+        if math.isfinite(root):
             return root
         if math.isfinite(self._law.support[1]):
             raise NoCoefficientError("no possible loss", "c(t) stays negative on our grids.")

@@ -79,7 +79,7 @@ def observations(name: str, x: ArrayLike, *, varied: bool = False) -> Array:
         raise ValueError(f"{name} must be one-dimensional (1-D); got shape {array.shape}.")
     if array.size == 0:
         raise ValueError(f"{name} is empty.")
-    if varied and array.min() == array.max():
+    if varied and array[0] == array[-1] and array.min() == array.max():
         raise ValueError(f"{name} is constant: every value is {array[0]:g}.")
     return array
 

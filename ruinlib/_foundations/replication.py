@@ -63,7 +63,7 @@ def replicate(
         for done in _map(partial(_run, experiment, entropy), tasks, workers):
             results += done.result() if hasattr(done, "result") else done
             bar.update(len(results) - bar.n)
-    return np.array(results)
+    return np.ma.stack(results) if np.ma.isMaskedArray(results[0]) else np.array(results)
 
 
 def _run(experiment: Callable[..., Any], entropy: list[int], indices: range) -> list[Any]:

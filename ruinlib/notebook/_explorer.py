@@ -23,6 +23,14 @@ from ._tables import markup
 
 STATIC_FLAG = "RUINLIB_STATIC_EXPLORERS"  # set in the environment while the book is built
 _MOST_FRAMES = 400
+_MARGINS = {  # fixed margins are quick to draw, and keep the axes still from frame to frame
+    "figure.constrained_layout.use": False,
+    "figure.subplot.left": 0.11,
+    "figure.subplot.right": 0.97,
+    "figure.subplot.bottom": 0.15,
+    "figure.subplot.top": 0.92,
+    "figure.subplot.wspace": 0.34,
+}
 
 
 @dataclass(frozen=True)
@@ -93,11 +101,12 @@ class Explorer:
         chosen = list(zip(self.sliders.items(), position, strict=True))
         values = {name: slider.values[i] for (name, slider), i in chosen}
         setting = ", ".join(f"{slider.label} = {slider._texts[i]}" for (_, slider), i in chosen)
-        with matplotlib.style.context(STYLE), warnings.catch_warnings(record=True) as doubts:
+        with (
+            matplotlib.style.context([STYLE, _MARGINS]),
+            warnings.catch_warnings(record=True) as doubts,
+        ):
             warnings.simplefilter("always", RuinWarning)
             figure = Figure()
-            figure.set_layout_engine("none")  # fixed margins are quick, and keep the axes still
-            figure.subplots_adjust(left=0.11, right=0.97, bottom=0.15, top=0.92, wspace=0.34)
             try:
                 note = self.draw(figure.subplots(1, self.panels), **values) or ""
             except ValueError as error:
@@ -105,7 +114,7 @@ class Explorer:
             canvas = FigureCanvasAgg(figure)
             canvas.draw()
         picture = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
-        picture = picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+        picture = picture.convert("RGB").point(lambda level: round(level / 17) * 17)  # packs well
         note = " ".join([note, *dict.fromkeys(str(doubt.message) for doubt in doubts)]).strip()
         return Frame(picture, f"{self.alt} Here {setting}.", note)
 

@@ -89,6 +89,8 @@ def density_rule(log_density: Function, cdf: Function, edges: Array) -> tuple[Ar
     narrow = np.flatnonzero((width < 1e-5 * abs(edges[1:])) | (width < 1e-12 * np.median(width)))
     if narrow.size:
         exact = np.maximum(cdf(edges[narrow + 1]) - cdf(edges[narrow]), 0)
-        log_w[narrow] = np.log(exact[:, None] * _WEIGHTS / 2)
+        shape = np.exp(log_w[narrow])
+        shape[~np.isfinite(np.log(shape.sum(axis=1)))] = _WEIGHTS
+        log_w[narrow] = np.log(shape * (exact / shape.sum(axis=1))[:, None])
     keep = np.isfinite(log_w)
     return x[keep], log_w[keep] - np.log(np.exp(log_w[keep]).sum())

@@ -1,4 +1,4 @@
-"""Yule-Walker autoregressions, and the long-run variance that they give."""
+"""Tools for time series: block sums, autoregressions and the long-run variance."""
 
 import math
 
@@ -7,6 +7,13 @@ import numpy as np
 from .._foundations.checks import Array
 
 _LONGEST_SERIES = 20_000
+
+
+def block_sums(x: Array, r: int) -> Array:
+    """Sums over consecutive blocks, from the first observation. The remainder is dropped."""
+    if x.size < 2 * r:
+        raise ValueError(f"block={r} needs at least {2 * r} observations; x has {x.size}.")
+    return x if r == 1 else x[: x.size // r * r].reshape(-1, r) @ np.ones(r)
 
 
 def fit_autoregression(x: Array, *, most: int, penalty: float) -> tuple[Array, float]:
@@ -35,7 +42,7 @@ def long_run_variance(x: Array) -> float:
     A long series is first summed in batches, which leaves this quantity as it is.
     """
     batch = -(-x.size // _LONGEST_SERIES)
-    sums = x[: x.size // batch * batch].reshape(-1, batch).sum(axis=1)
+    sums = block_sums(x, batch)
     most = min(int(10 * math.log10(sums.size)), sums.size // 10)
     ar, variance = fit_autoregression(sums, most=most, penalty=2)
     return variance / (1 - float(ar.sum())) ** 2 / batch
