@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+READY := .venv/.installed
+NOTEBOOKS ?= $(wildcard book/*.ipynb)
+
+# Kernels must be the environment's own, whatever else is installed.
+export PATH := $(BIN):$(PATH)
+
+# Threads slow our many small matrix products down, and compete with parallel tests.
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: book test test-browser lab lint refresh benchmark clean
+
+book: $(READY)
+	"$(BIN)/jupyter-book" build . -W -n --keep-going --all
+
+# Each notebook's cells share a kernel, so tests are spread over processes file by file.
+test: $(READY)
+	"$(BIN)/pytest" -n 2 --dist loadfile --nbval --nbval-current-env book tests ruinlib
+
+test-browser: $(READY) _build/html/index.html
+	"$(BIN)/pytest" tests/browser
+
+_build/html/index.html:
+	$(MAKE) book
+
+lab: $(READY)
+	"$(BIN)/jupyter" lab book
+
+lint: $(READY)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+refresh: $(READY)
+	"$(BIN)/python" tools/refresh.py $(NOTEBOOKS)
+
+benchmark: $(READY)
+	"$(BIN)/python" -m benchmarks $(ONLY)
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet -r requirements.txt -e .
+	touch $@

@@ -1,0 +1,27 @@
+title: Modern Ruin Theory
+author: the ruinlib contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, build, tests, ruinlib, README.md, "**.ipynb_checkpoints"]
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath, deflist]
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  local_extensions:
+    chapter_markup: book/_ext
+    static_site: book/_ext
+  recursive_update: true
+  config:
+    html_static_path: [book/_static]
+    html_context: {default_mode: auto}
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []  # else the phone menu is dead and search shows twice
+    myst_heading_anchors: 3
+    nb_ipywidgets_js: {}  # else widget pages load scripts from the network
+    nb_merge_streams: true
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]

@@ -1,0 +1,11 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The papers
+    chapters:
+      - file: book/adjustment
+  - caption: Look-up
+    chapters:
+      - file: book/notation
+      - file: book/benchmarks
+      - file: book/references
