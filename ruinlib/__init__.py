@@ -4,9 +4,12 @@ Everything public is in this namespace, apart from the notebook helpers in
 `ruinlib.notebook`.
 """
 
+from ._abscissa.diagnosis import TailDiagnosis, diagnose_tail
 from ._adjustment.arma import ARMA
 from ._adjustment.blocks import block_curve
+from ._adjustment.counts import PoissonAR1, PoissonMA1
 from ._adjustment.estimators import estimate_adjustment
+from ._adjustment.markov import MarkovModulated
 from ._adjustment.nonlinear import NonlinearAR
 from ._foundations.errors import DivergenceError, NoCoefficientError, RuinWarning
 from ._foundations.estimate import Estimate
@@ -18,10 +21,15 @@ __all__ = [
     "ARMA",
     "DivergenceError",
     "Estimate",
+    "MarkovModulated",
     "NoCoefficientError",
     "NonlinearAR",
+    "PoissonAR1",
+    "PoissonMA1",
     "RuinWarning",
+    "TailDiagnosis",
     "block_curve",
+    "diagnose_tail",
     "estimate_adjustment",
     "replicate",
 ]

@@ -102,3 +102,31 @@ def test_the_error_bounds_have_their_closed_form_for_normal_increments():
 def test_non_stationary_parameters_are_refused(ar):
     with pytest.raises(ValueError, match="not stationary"):
         rl.ARMA(NOISE, ar=ar)
+
+
+@pytest.mark.parametrize(
+    ("law", "terms", "rate"),
+    [
+        (NOISE, {"ma": [-0.8]}, 1.2),
+        (NOISE, {"ma": [1, -1.7]}, 0.6),  # the first two terms add up to 2
+        (
+            stats.expon(-2, 1 / 1.2),
+            {"ma": [-2, 2.2]},
+            1.2 / 2.2,
+        ),  # the largest run does not start at lag 0
+        (stats.laplace(-1), {"ma": [-3, 2.5]}, 1 / 3),  # a large gain, reversed a period later
+    ],
+)
+def test_where_gerbers_relation_fails_the_true_rate_is_given(law, terms, rate):
+    model = rl.ARMA(law, **terms)
+    with pytest.raises(rl.NoCoefficientError, match="decays at rate") as caught:
+        model.adjustment_coefficient()
+    assert caught.value.decay_rate == pytest.approx(rate)
+    assert model.cgf(0.99 * rate) < 0
+    assert model.cgf(1.01 * rate) == math.inf
+    assert model.block_coefficient(5000) == pytest.approx(rate, rel=1e-3)
+
+
+def test_a_negative_gain_turns_the_other_tail_into_the_risk():
+    model = rl.ARMA(stats.norm(0.5), ma=[-3])
+    assert model.adjustment_coefficient() == pytest.approx(0.5)
