@@ -4,6 +4,7 @@ parts:
   - caption: The papers
     chapters:
       - file: book/adjustment
+      - file: book/counts
   - caption: Look-up
     chapters:
       - file: book/notation
