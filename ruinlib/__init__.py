@@ -14,6 +14,9 @@ from ._adjustment.nonlinear import NonlinearAR
 from ._foundations.errors import DivergenceError, NoCoefficientError, RuinWarning
 from ._foundations.estimate import Estimate
 from ._foundations.replication import replicate
+from ._trapping.crossings import estimate_crossings
+from ._trapping.fitting import FittedGrowthFragmentation
+from ._trapping.model import GrowthFragmentation
 
 __version__ = "0.1.0"
 
@@ -21,6 +24,8 @@ __all__ = [
     "ARMA",
     "DivergenceError",
     "Estimate",
+    "FittedGrowthFragmentation",
+    "GrowthFragmentation",
     "MarkovModulated",
     "NoCoefficientError",
     "NonlinearAR",
@@ -31,5 +36,6 @@ __all__ = [
     "block_curve",
     "diagnose_tail",
     "estimate_adjustment",
+    "estimate_crossings",
     "replicate",
 ]

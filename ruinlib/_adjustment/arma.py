@@ -96,6 +96,7 @@ class ARMA(Process):
             reach = np.append(
                 sums - np.minimum.accumulate(sums), sums - np.maximum.accumulate(sums)
             )
+            # Ruin can come within a short block, so every run of the response counts here.
             # A running sum that passes the gain by rounding alone does not narrow the domain.
             reach = np.append(reach * (1 - 1e-13), gain)
         else:
@@ -120,10 +121,11 @@ class ARMA(Process):
         return float(shares @ self._law.cgf(s))
 
     def _cgf(self, t: float, r: int | None) -> float:
-        weights, shares, edge = self._weights(r)
-        if t < 0 and r is None:
-            edge = self._edge(self._weights(self._response.size)[0], -1)
-        return self._sum(t, weights, shares) if r or abs(t) <= edge else math.inf
+        if r is None:  # the limit is finite only if the ends of a long block are
+            ends = self._weights(self._response.size)[0] * (1 - 1e-13)
+            if abs(t) > self._edge(ends, 1 if t > 0 else -1):
+                return math.inf
+        return self._sum(t, *self._weights(r)[:2])
 
     def _root(self, r: int | None) -> float:
         weights, shares, edge = self._weights(r)

@@ -35,11 +35,9 @@ class _CountModel(Process):
             self,
             _law=as_positive_law(self.claims, "claims"),
             mean_count=number("mean_count", self.mean_count, above=0),
-            thinning=number("thinning", self.thinning, at_least=0),
+            thinning=number("thinning", self.thinning, at_least=0, at_most=1),
             premium=number("premium", self.premium, at_least=0),
         )
-        if self.thinning > 1:
-            raise ValueError(f"thinning is a probability, at most 1; got {self.thinning:g}.")
 
     @abstractmethod
     def _counts(self, n_paths: int, n: int, rng: np.random.Generator) -> NDArray[np.int64]:

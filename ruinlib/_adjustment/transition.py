@@ -14,10 +14,7 @@ import numpy as np
 
 from .._foundations.checks import Array
 from .._foundations.laws import Law
-
-_ORDER = 10
-_NODES = np.polynomial.legendre.leggauss(_ORDER)[0]
-_TO_VALUES = np.linalg.inv(np.polynomial.legendre.legvander(_NODES, _ORDER - 1))
+from .._foundations.panels import Panels
 
 
 class Transition:
@@ -26,19 +23,14 @@ class Transition:
     def __init__(
         self, step: Callable[[Array], Array], law: Law, low: float, high: float, panels: int
     ) -> None:
-        width = (high - low) / panels
-        self.states = low + width * (np.arange(panels)[:, None] + (_NODES + 1) / 2).ravel()
+        grid = Panels(np.linspace(low, high, panels + 1))
+        self.states = grid.nodes
         noise, log_w = law.rule
         weights = np.exp(log_w)
         self.matrix = np.zeros((self.states.size, self.states.size))
         for row, centre in zip(self.matrix, step(self.states), strict=True):
-            place = (centre + noise - low) / width
-            inside = (place >= 0) & (place < panels)
-            panel = place[inside].astype(int)
-            basis = np.polynomial.legendre.legvander(2 * (place[inside] - panel) - 1, _ORDER - 1)
-            columns = panel[:, None] * _ORDER + np.arange(_ORDER)
-            shares = weights[inside, None] * (basis @ _TO_VALUES)
-            row[:] = np.bincount(columns.ravel(), shares.ravel(), row.size)
+            inside = (centre + noise >= low) & (centre + noise < high)
+            row[:] = grid.row(centre + noise[inside], weights[inside])[0]
         ones = np.ones(self.states.size)
         self.survival, steady = _dominant(lambda v: v @ self.matrix, ones)
         if self.survival < 1 - 1e-9:  # leave out the paths that are already on their way out

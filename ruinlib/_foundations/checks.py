@@ -39,6 +39,7 @@ def number(
     above: float = -math.inf,
     at_least: float = -math.inf,
     below: float | None = None,
+    at_most: float = math.inf,
     infinite: bool = False,
 ) -> float:
     """Return `x` as one float within the given limits."""
@@ -53,6 +54,8 @@ def number(
         raise ValueError(f"{name} must be at least {at_least:g}; got {value:g}.")
     if below is not None and value >= below:
         raise ValueError(f"{name} must be below {below:g}; got {value:g}.")
+    if value > at_most:
+        raise ValueError(f"{name} must be at most {at_most:g}; got {value:g}.")
     return value
 
 

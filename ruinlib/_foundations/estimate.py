@@ -1,5 +1,6 @@
 """The result of every estimator and simulation."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,3 +70,12 @@ def frequency(hits: Array, trials: int) -> Estimate:
     """Estimate a probability, with an interval that holds even when there are no hits."""
     share = hits / trials
     return _Frequency(plain(share), plain(np.sqrt(share * (1 - share) / trials)), trials)
+
+
+def average(batches: Iterable[Array]) -> Estimate:
+    """Estimate a mean from batches of independent draws, which run along the first axis."""
+    n, total, squares = 0, np.zeros(()), np.zeros(())
+    for batch in batches:
+        n, total, squares = n + len(batch), total + batch.sum(0), squares + (batch**2).sum(0)
+    variance = np.maximum(squares - total**2 / n, 0) / max(n - 1, 1)
+    return Estimate(plain(total / n), plain(np.sqrt(variance / n)))

@@ -114,7 +114,6 @@ def test_non_stationary_parameters_are_refused(ar):
             {"ma": [-2, 2.2]},
             1.2 / 2.2,
         ),  # the largest run does not start at lag 0
-        (stats.laplace(-1), {"ma": [-3, 2.5]}, 1 / 3),  # a large gain, reversed a period later
     ],
 )
 def test_where_gerbers_relation_fails_the_true_rate_is_given(law, terms, rate):
@@ -130,3 +129,11 @@ def test_where_gerbers_relation_fails_the_true_rate_is_given(law, terms, rate):
 def test_a_negative_gain_turns_the_other_tail_into_the_risk():
     model = rl.ARMA(stats.norm(0.5), ma=[-3])
     assert model.adjustment_coefficient() == pytest.approx(0.5)
+
+
+def test_a_run_inside_the_response_limits_the_decay_although_it_leaves_c_finite():
+    model = rl.ARMA(stats.laplace(-1), ma=[-3, 2.5])  # Y[1] holds -3 e[0], which Y[2] half undoes
+    assert model.cgf(0.39) < 0
+    with pytest.raises(rl.NoCoefficientError) as caught:
+        model.adjustment_coefficient()
+    assert caught.value.decay_rate == pytest.approx(1 / 3)

@@ -1,4 +1,4 @@
-"""What the library needs to know about a law, and the laws that need no SciPy."""
+"""What the library needs to know about a law, and the simplest laws."""
 
 import math
 from abc import ABC, abstractmethod
@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from ..checks import Array
 
@@ -18,6 +19,9 @@ class Law(ABC):
     mean: float
     spread: float  # a positive typical width, which makes tolerances free of the unit
     support: tuple[float, float]
+    name: str = ""  # of the SciPy family, if the law is one of them with loc = 0
+    shapes: tuple[float, ...] = ()
+    scale: float = 1.0
 
     @property
     def domain(self) -> tuple[float, float]:
@@ -32,6 +36,24 @@ class Law(ABC):
     @abstractmethod
     def sf(self, x: Array) -> Array:
         """P(X > x)."""
+
+    @abstractmethod
+    def cdf(self, x: Array) -> Array:
+        """P(X <= x)."""
+
+    def pdf(self, x: Array) -> Array:
+        """The density."""
+        raise ValueError("This needs a law with a density, and the given law has atoms.")
+
+    @property
+    @abstractmethod
+    def breaks(self) -> Array:
+        """A few dozen points, between which the distribution function is close to a polynomial."""
+
+    @property
+    def corners(self) -> Array:
+        """The few points at which the law is least smooth: its ends and its heavy atoms."""
+        return np.array([end for end in self.support if math.isfinite(end)])
 
     @abstractmethod
     def sample(self, size: Size, rng: np.random.Generator) -> Array:
@@ -77,10 +99,32 @@ class Atoms(Law):
     def rule(self) -> tuple[Array, Array]:
         return self.values, np.log(self.masses)
 
+    @cached_property
+    def _tails(self) -> Array:
+        return np.concatenate([[1.0], np.cumsum(self.masses[:0:-1])[::-1], [0.0]])
+
+    @cached_property
+    def _heads(self) -> Array:
+        return np.concatenate([[0.0], np.cumsum(self.masses[:-1]), [1.0]])
+
     def sf(self, x: Array) -> Array:
-        tails = np.append(np.cumsum(self.masses[::-1])[::-1], 0.0)
-        tails[0] = 1.0
-        return np.asarray(tails[np.searchsorted(self.values, x, side="right")])
+        return self._tails[np.searchsorted(self.values, x, side="right")]
+
+    def cdf(self, x: Array) -> Array:
+        return self._heads[np.searchsorted(self.values, x, side="right")]
+
+    @cached_property
+    def breaks(self) -> Array:
+        if self.values.size <= 128:
+            return self.values
+        levels = special.expit(np.linspace(-1, 1, 48) * math.log(self.values.size))
+        levels = np.append(levels, np.linspace(0, 1, 64))
+        index = np.searchsorted(self._heads[1:], levels)
+        return np.union1d(self.values[index], np.append(self.values[:8], self.values[-8:]))
+
+    @property
+    def corners(self) -> Array:
+        return self.values[self.masses >= 0.05]
 
     def sample(self, size: Size, rng: np.random.Generator) -> Array:
         if self._draws is not None:
@@ -93,6 +137,8 @@ class Affine(Law):
 
     def __init__(self, base: Law, loc: float, scale: float) -> None:
         self.base, self.loc, self.scale = base, loc, scale
+        if loc == 0:
+            self.name, self.shapes = base.name, base.shapes
         self.mean = loc + scale * base.mean
         self.spread = scale * base.spread
         self.support = loc + scale * base.support[0], loc + scale * base.support[1]
@@ -108,6 +154,20 @@ class Affine(Law):
 
     def sf(self, x: Array) -> Array:
         return self.base.sf((x - self.loc) / self.scale)
+
+    def cdf(self, x: Array) -> Array:
+        return self.base.cdf((x - self.loc) / self.scale)
+
+    def pdf(self, x: Array) -> Array:
+        return self.base.pdf((x - self.loc) / self.scale) / self.scale
+
+    @property
+    def breaks(self) -> Array:
+        return self.loc + self.scale * self.base.breaks
+
+    @property
+    def corners(self) -> Array:
+        return self.loc + self.scale * self.base.corners
 
     def sample(self, size: Size, rng: np.random.Generator) -> Array:
         draws = self.base.sample(size, rng)

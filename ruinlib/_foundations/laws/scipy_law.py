@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..checks import Array
-from .base import Law, Size
+from .base import Atoms, Law, Size
 from .families import FAMILIES, Family
 from .numerical import Tail, density_rule, read_tail
 
 _NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
 _MOST_ATOMS = 2**20
+_LEVELS = np.array([1e-14, 1e-11, 1e-8, 1e-6, 1e-4, 1e-3, 0.01, 0.04, 0.12, 0.28, 0.5])
 
 
 @contextmanager
@@ -106,6 +107,33 @@ class SciPyLaw(Law):
 
     def sf(self, x: Array) -> Array:
         return self.call("sf", np.floor(x) if self.discrete else x)
+
+    def cdf(self, x: Array) -> Array:
+        return self.call("cdf", np.floor(x) if self.discrete else x)
+
+    def pdf(self, x: Array) -> Array:
+        return super().pdf(x) if self.discrete else self.call("pdf", x)
+
+    @cached_property
+    def breaks(self) -> Array:
+        if self.discrete:
+            x, log_w = self.rule
+            return Atoms(x[log_w > -35], np.exp(log_w[log_w > -35])).breaks
+        points = np.concatenate(
+            [self.call("ppf", _LEVELS), self.call("isf", _LEVELS), self.corners]
+        )
+        points = np.unique(points[np.isfinite(points)])
+        # A tail that falls like a power needs a break at least every factor of 3 or so.
+        if points[-1] > 3 * max(self.median, 0) > 0:
+            steps = np.arange(1, min(math.log(points[-1] / self.median, 3), 40))
+            points = np.union1d(points, self.median * 3**steps)
+        return points
+
+    @property
+    def corners(self) -> Array:
+        if not self.discrete:
+            return super().corners
+        return self.breaks[self._log_density(self.breaks) >= math.log(0.05)]
 
     def sample(self, size: Size, rng: np.random.Generator) -> Array:
         if self.name == "expon":
