@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/adjustment
       - file: book/counts
+      - file: book/trapping
   - caption: Look-up
     chapters:
       - file: book/notation
