@@ -14,6 +14,7 @@ from ._adjustment.nonlinear import NonlinearAR
 from ._foundations.errors import DivergenceError, NoCoefficientError, RuinWarning
 from ._foundations.estimate import Estimate
 from ._foundations.replication import replicate
+from ._stable.model import AggregatedAR1
 from ._trapping.crossings import estimate_crossings
 from ._trapping.fitting import FittedGrowthFragmentation
 from ._trapping.model import GrowthFragmentation
@@ -22,6 +23,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ARMA",
+    "AggregatedAR1",
     "DivergenceError",
     "Estimate",
     "FittedGrowthFragmentation",

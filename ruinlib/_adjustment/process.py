@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._foundations.checks import Array, Seed, Values, count, non_negative, number, numbers, plain
-from .._foundations.estimate import Estimate, frequency
+from .._foundations.estimate import Estimate, exceedances, frequency
 from .._foundations.replication import batches
 
 
@@ -73,8 +73,7 @@ class Process(ABC):
         ruined = np.zeros(capital.shape)
         for size in batches(n_paths, horizon):
             totals = np.cumsum(self._paths(size, horizon, generator), axis=1)
-            peaks = np.sort(np.fmax.reduce(totals, axis=1))
-            ruined += size - np.searchsorted(peaks, capital, side="right")
+            ruined += exceedances(np.fmax.reduce(totals, axis=1), capital)
         return frequency(ruined, n_paths)
 
     def mgf_error_bound(

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = NDArray[Any]
 Values: TypeAlias = Any  # a float for scalar arguments, an array of their shape otherwise
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
 

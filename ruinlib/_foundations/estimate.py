@@ -79,3 +79,8 @@ def average(batches: Iterable[Array]) -> Estimate:
         n, total, squares = n + len(batch), total + batch.sum(0), squares + (batch**2).sum(0)
     variance = np.maximum(squares - total**2 / n, 0) / max(n - 1, 1)
     return Estimate(plain(total / n), plain(np.sqrt(variance / n)))
+
+
+def exceedances(values: Array, levels: Array) -> Array:
+    """How many of the values exceed each level."""
+    return np.asarray(values.size - np.searchsorted(np.sort(values), levels, side="right"))

@@ -1,4 +1,4 @@
-"""The positive root of Lundberg's equation, c(t) = 0.
+"""The positive root of Lundberg's equation c(t) = 0, and the capital that meets a target.
 
 c is convex with c(0) = 0, so the chord slope c(t) / t increases from the mean
 increment. We solve for the zero of that slope, which has no trivial root at 0.
@@ -10,8 +10,11 @@ import math
 from collections.abc import Callable
 from functools import cache
 
+import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from .checks import Values, number, numbers, plain
 from .errors import NoCoefficientError
 
 
@@ -60,3 +63,24 @@ def lundberg_root(
         if s < 1e-30:
             raise NoCoefficientError("no profit", "The profit is lost in rounding error.")
     return float(brentq(slope, low, high, xtol=1e-300, rtol=rtol, maxiter=500)) * unit
+
+
+def capital_for(ruin: Callable[[float], float], target: ArrayLike, unit: float) -> Values:
+    """The least capital at which the decreasing function `ruin` is down to each target."""
+
+    def solve(level: float) -> float:
+        if ruin(0.0) <= number("target", level, above=0, below=1):
+            return 0.0
+        low, high, step = 0.0, unit, 2.0
+        while ruin(high) > level:
+            low, high, step = high, high * step, min(step + 1, 30) if high < 1e12 * unit else 1e6
+            if high > 1e200 * unit:
+                raise ValueError(f"No capital brings the ruin probability down to {level:g}.")
+        return float(
+            brentq(
+                lambda u: ruin(u) / level - 1, low, high, xtol=1e-12 * unit, rtol=1e-11, maxiter=500
+            )
+        )
+
+    targets = numbers("target", target)
+    return plain(np.reshape([solve(level) for level in targets.flat], targets.shape))
