@@ -6,6 +6,7 @@ parts:
       - file: book/adjustment
       - file: book/counts
       - file: book/trapping
+      - file: book/stable
   - caption: Look-up
     chapters:
       - file: book/notation
