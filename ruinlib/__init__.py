@@ -11,8 +11,10 @@ from ._adjustment.counts import PoissonAR1, PoissonMA1
 from ._adjustment.estimators import estimate_adjustment
 from ._adjustment.markov import MarkovModulated
 from ._adjustment.nonlinear import NonlinearAR
+from ._classical.models import CramerLundberg, SparreAndersen
 from ._foundations.errors import DivergenceError, NoCoefficientError, RuinWarning
 from ._foundations.estimate import Estimate
+from ._foundations.laws.phase_type import PhaseType
 from ._foundations.replication import replicate
 from ._stable.model import AggregatedAR1
 from ._trapping.crossings import estimate_crossings
@@ -24,6 +26,7 @@ __version__ = "0.1.0"
 __all__ = [
     "ARMA",
     "AggregatedAR1",
+    "CramerLundberg",
     "DivergenceError",
     "Estimate",
     "FittedGrowthFragmentation",
@@ -31,9 +34,11 @@ __all__ = [
     "MarkovModulated",
     "NoCoefficientError",
     "NonlinearAR",
+    "PhaseType",
     "PoissonAR1",
     "PoissonMA1",
     "RuinWarning",
+    "SparreAndersen",
     "TailDiagnosis",
     "block_curve",
     "diagnose_tail",

@@ -84,3 +84,11 @@ def average(batches: Iterable[Array]) -> Estimate:
 def exceedances(values: Array, levels: Array) -> Array:
     """How many of the values exceed each level."""
     return np.asarray(values.size - np.searchsorted(np.sort(values), levels, side="right"))
+
+
+class Probability(Estimate):
+    """An estimate whose normal interval is held within [0, 1]."""
+
+    def _limits(self, tail: float) -> tuple[Values, Values]:
+        low, high = np.clip(super()._limits(tail), 0, 1)
+        return low, high

@@ -1,16 +1,7 @@
-"""Piecewise polynomials, and the Volterra equations that ruin problems reduce to.
-
-A function is stored by its values at the Gauss nodes of each panel. The
-equations have the form
-
-    f(y) = source(y) + rate(y) * integral from 0 to y of f(v) S(y - v) dv,
-
-where S is the tail of a law of jumps. Every term is positive, so solving panel
-by panel from the left keeps tiny values accurate. The integrals are split
-wherever S has a kink or a jump, so the law may have atoms.
-"""
+"""Piecewise polynomials, stored by their values at the Gauss nodes of each panel."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -20,19 +11,18 @@ from .checks import Array
 Function = Callable[[Array], Array]
 
 ORDER = 10
-_NODES, _WEIGHTS = legendre.leggauss(ORDER)
+_unit_rule = cache(legendre.leggauss)
+_NODES = _unit_rule(ORDER)[0]
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, ORDER - 1))
+_AT_LEFT = (-1.0) ** np.arange(ORDER) @ _TO_SERIES
 _TO_INTEGRAL = -legendre.legint(_TO_SERIES, lbnd=1)  # from a point to the panel's right end
 
 
-def gauss(left: Array, right: Array) -> tuple[Array, Array]:
+def gauss(left: Array, right: Array, order: int = ORDER) -> tuple[Array, Array]:
     """Gauss-Legendre nodes and weights, along a new last axis."""
     half = (right - left)[..., None] / 2
-    return left[..., None] + half * (1 + _NODES), half * _WEIGHTS
-
-
-def _identity(x: Array) -> Array:
-    return x
+    nodes, weights = _unit_rule(order)
+    return left[..., None] + half * (1 + nodes), half * weights
 
 
 class Panels:
@@ -76,49 +66,22 @@ class Panels:
         within = np.kron(np.diag(self.widths / 2), legendre.legvander(_NODES, ORDER) @ _TO_INTEGRAL)
         return within + (panel[:, None] < panel) * self.weights
 
-    def convolution(
-        self,
-        tail: Function,
-        breaks: Array,
-        level: Function = _identity,
-        coordinate: Function = _identity,
-    ) -> Array:
-        """The matrix of the integral of f(v) tail(level(x) - level(v)) over v < x.
 
-        `tail` is smooth between `breaks`. `level` maps the panels' coordinate to
-        the scale on which jumps are measured, and `coordinate` is its inverse.
-        """
-        matrix, lowest = np.zeros((self.nodes.size, self.nodes.size)), level(self.edges[:1])
-        for i, x in enumerate(self.nodes.reshape(-1, ORDER, 1)):
-            y = level(x)
-            kinks = coordinate(np.maximum(y - breaks[(breaks > 0) & (breaks < y[-1])], lowest))
-            cuts = np.sort(np.hstack([np.tile(self.edges[: i + 1], (ORDER, 1)), kinks, x]))
-            row, cut = np.nonzero(np.diff(cuts) > 0)
-            v, weights = gauss(cuts[row, cut], cuts[row, cut + 1])
-            weights *= tail(np.maximum(y[row] - level(v), 0))
-            matrix[i * ORDER : (i + 1) * ORDER] = self.row(
-                v.ravel(), weights.ravel(), np.repeat(row, ORDER), ORDER
-            )
-        return matrix
+def collocate(kernel: Array, known: Array, before: Array | None = None) -> Array:
+    """Solve ``f = known + kernel @ f`` on one panel.
+
+    On a panel much wider than the jumps, the kernel cannot see the previous panel.
+    Then give its values as `before`, and continuity replaces the first equation.
+    """
+    matrix = np.eye(ORDER) - kernel
+    if before is not None:
+        matrix[0], known = _AT_LEFT, np.append(_AT_LEFT[::-1] @ before, known[1:])
+    return np.linalg.solve(matrix, known)
 
 
-def march(kernel: Array, source: Array) -> Array:
-    """Solve ``f = source + kernel @ f`` for a kernel that looks only to the left."""
-    f = np.zeros(source.size)
-    for start in range(0, f.size, ORDER):
-        here = slice(start, start + ORDER)
-        known = source[here] + kernel[here, :start] @ f[:start]
-        f[here] = np.linalg.solve(np.eye(ORDER) - kernel[here, here], known)
-    return f
-
-
-def softplus(x: Array) -> Array:
-    """log(1 + exp(x)): a level whose coordinate is logarithmic near 0 and linear far out."""
-    return np.logaddexp(0, x)
-
-
-def inverse_softplus(y: Array) -> Array:
-    return y + np.log(-np.expm1(-y))
+def roughness(values: Array) -> float:
+    """The size of the last two Legendre terms on one panel, which estimates the error there."""
+    return float(abs(_TO_SERIES[-2:] @ values).sum())
 
 
 def stepped(start: float, stop: float, width: Callable[[float], float]) -> Array:

@@ -68,7 +68,7 @@ class AggregatedAR1:
 
     @property
     def hurst(self) -> float:
-        """H: sums of n claims grow like n**H. It is ``1 - b / alpha``, or ``1 / alpha`` if larger."""
+        """H = ``max(1 - b / alpha, 1 / alpha)``. Sums of n claims grow like n**H."""
         return max(1 - self._mixing.b / self.alpha, 1 / self.alpha)
 
     @property
@@ -78,7 +78,7 @@ class AggregatedAR1:
 
     @property
     def tail_constant(self) -> float:
-        """C_alpha of (6): a stable variable of scale 1 exceeds x with chance ``C / (2 x**alpha)``."""
+        """C_alpha of (6): at scale 1, a stable tail is close to ``C / (2 x**alpha)``."""
         return 2 / math.pi * math.gamma(self.alpha) * math.sin(math.pi * self.alpha / 2)
 
     @property

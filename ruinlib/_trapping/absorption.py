@@ -19,7 +19,8 @@ import numpy as np
 from scipy import linalg, special
 
 from .._foundations.checks import Array
-from .._foundations.panels import ORDER, Panels, inverse_softplus, march, merged, softplus, stepped
+from .._foundations.panels import ORDER, Panels, collocate, gauss, merged, stepped
+from .coordinates import to_coordinate, to_level
 from .drops import Drops
 
 FAR = 30.0  # a level beyond which the threshold is lost in rounding
@@ -38,13 +39,13 @@ class Absorption:
             return min(fine + max(c - 4, 0) / 4, 3, max(resolved, fine / 4))
 
         # p has a cusp just above each capital that one heavy atom takes to the threshold.
-        cusps = inverse_softplus(drops.corners)[:, None] + fine * np.array([0, 0.01, 0.06, 0.3])
+        cusps = to_coordinate(drops.corners)[:, None] + fine * np.array([0, 0.01, 0.06, 0.3])
         pairs = np.add.outer(drops.corners[:4], drops.corners[:4]).ravel()
         left = stepped(small, small - 26, lambda c: min(fine + (small - c) / 2, 5))
-        right = stepped(small, float(inverse_softplus(np.array(end))), width)
-        extra = np.append(cusps, inverse_softplus(pairs))
+        right = stepped(small, float(to_coordinate(np.array(end))), width)
+        extra = np.append(cusps, to_coordinate(pairs))
         self.panels = Panels(merged(left, right, extra[(extra > left[-1]) & (extra < right[-2])]))
-        self.kernel = self.panels.convolution(drops.sf, drops.breaks, softplus, inverse_softplus)
+        self.kernel = _convolution(self.panels, drops)
 
     def ruin_probability(self, c: Array) -> Array:
         """p at the coordinates `c`."""
@@ -52,23 +53,25 @@ class Absorption:
         end, k = self.panels.edges[-1], self.k * float(self.drops.sf(np.array(1e-15)))
         inside = self.panels.integral_beyond(slope, c) + beyond
         inside -= below * np.expm1(k * np.minimum(c - start, 0))
-        far = beyond * np.exp(-decay * np.maximum(softplus(c) - softplus(end), 0))
+        far = beyond * np.exp(-decay * np.maximum(to_level(c) - to_level(end), 0))
         return np.where(c < end, inside, far).clip(0, 1)
 
     @cached_property
     def _solution(self) -> tuple[Array, float, float, float, float]:
         """f, the mass left of its start, that start, the mass past the grid, and its decay."""
-        panels, k, y = self.panels, self.k, softplus(self.panels.nodes)
+        panels, k, y = self.panels, self.k, to_level(self.panels.nodes)
         # For large k, f climbs so steeply that all but the last stretch before its peak is idle.
         idle = math.log(k * self.drops.mean) - math.sqrt(80 / k) - 30 / k
         first = max(int(np.searchsorted(panels.edges, idle)) - 1, 0)
         start = float(panels.edges[first])
-        source = k * self.drops.sf(np.maximum(y - softplus(panels.edges[first]), 0))
+        source = k * self.drops.sf(np.maximum(y - to_level(panels.edges[first]), 0))
         source[: first * ORDER] = 0
-        slope = march(k * self.kernel, source)
+        slope = _march(
+            k * self.kernel, source, np.diff(to_level(panels.edges)) > 20 * self.drops.mean
+        )
         ends = panels.evaluate(slope, panels.edges[-2:] - [0, 1e-9])
         with np.errstate(all="ignore"):
-            decay = float(np.log(ends[0] / ends[1]) / np.diff(softplus(panels.edges[-2:]))[0])
+            decay = float(np.log(ends[0] / ends[1]) / np.diff(to_level(panels.edges[-2:]))[0])
         mass = 1 + float(panels.weights @ slope)
         beyond = float(ends[1] / decay) if decay > 0 and abs(ends[1]) > 0 else 0.0
         if abs(ends[1]) < 1e-20 * abs(mass) or (decay > 0 and abs(beyond) < 1e-4 * abs(mass)):
@@ -85,7 +88,7 @@ class Absorption:
         means solving t' = k (t - h) from the right.
         """
         panels, k = self.panels, self.k
-        falls = self.drops.sf(softplus(panels.nodes))
+        falls = self.drops.sf(to_level(panels.nodes))
         integrate = k * panels.integration_matrix()
         factors = linalg.lu_factor(np.eye(falls.size) + integrate)
         h = falls
@@ -97,3 +100,30 @@ class Absorption:
             inside += (lowest - h[0]) * np.expm1(k * np.minimum(c - panels.edges[0], 0))
             yield inside.clip(0, 1)
             h = t - self.kernel @ slope - lowest * falls
+
+
+def _convolution(panels: Panels, drops: Drops) -> Array:
+    """The matrix of the integral above. It is split wherever the law of L has a kink or a jump."""
+    matrix, lowest = np.zeros((panels.nodes.size, panels.nodes.size)), to_level(panels.edges[:1])
+    for i, c in enumerate(panels.nodes.reshape(-1, ORDER, 1)):
+        y = to_level(c)
+        kinks = to_coordinate(np.maximum(y - drops.breaks[drops.breaks < y[-1]], lowest))
+        cuts = np.sort(np.hstack([np.tile(panels.edges[: i + 1], (ORDER, 1)), kinks, c]))
+        row, cut = np.nonzero(np.diff(cuts) > 0)
+        v, weights = gauss(cuts[row, cut], cuts[row, cut + 1])
+        weights *= drops.sf(np.maximum(y[row] - to_level(v), 0))
+        matrix[i * ORDER : (i + 1) * ORDER] = panels.row(
+            v.ravel(), weights.ravel(), np.repeat(row, ORDER), ORDER
+        )
+    return matrix
+
+
+def _march(kernel: Array, source: Array, wide: Array) -> Array:
+    """Solve ``f = source + kernel @ f`` panel by panel, which keeps tiny values accurate."""
+    f = np.zeros(source.size)
+    for start in range(0, f.size, ORDER):
+        here = slice(start, start + ORDER)
+        known = source[here] + kernel[here, :start] @ f[:start]
+        before = f[start - ORDER : start] if wide[start // ORDER] and f[:start].any() else None
+        f[here] = collocate(kernel[here, here], known, before)
+    return f

@@ -9,7 +9,7 @@ from scipy import special
 
 from .._foundations.checks import Array, choice, number, numbers, observations
 from .._foundations.estimate import Estimate, average
-from .._foundations.panels import inverse_softplus, softplus
+from .coordinates import to_coordinate, to_level
 from .drops import Drops
 
 _MOST_CELLS = 2000
@@ -37,15 +37,15 @@ def expected_crossings(drops: Drops, k: float, level: float, start: float, span:
     if drops.mean == 0 or span == 0:
         return float(0 < level - start <= span)
     decay, high = drops.decay(k), max(level, start)
-    safe = softplus(np.array(high)) + ((10 + 2 * k) / decay if decay else math.inf)
-    top = min(start + span, float(inverse_softplus(safe)), high + 30)
+    safe = to_level(np.array(high)) + ((10 + 2 * k) / decay if decay else math.inf)
+    top = min(start + span, float(to_coordinate(safe)), high + 30)
     bottom = max(level - span, min(level, start, math.log(drops.mean)) - 10 / (1 + k))
     if top < level:
         return lossless
     step = max(min(0.015, 0.1 / k, span / 30), (top - bottom) / _MOST_CELLS)
     under = math.ceil((level - bottom) / step)
     edges = level + step * np.arange(-under, math.ceil((top - level) / step) + 2)
-    y = softplus(edges)
+    y = to_level(edges)
 
     def landing(low: Array, high: Array) -> Array:
         """Where one loss takes a level that is uniform between `low` and `high`."""
@@ -70,7 +70,7 @@ def expected_crossings(drops: Drops, k: float, level: float, start: float, span:
         unhurt, here = math.exp(-mean * max(n - 0.5, 0)), start + n * step
         mass = mass @ losses
         if here < edges[-1] and unhurt > 1e-14:
-            hit = landing(*softplus(here + step * np.array([[0.5 - share], [0.5]])))[0]
+            hit = landing(*to_level(here + step * np.array([[0.5 - share], [0.5]])))[0]
             mass += unhurt * math.expm1(-share * mean) / math.expm1(-mean) * (hit @ further)
         elif mass.sum() < 1e-12:
             break

@@ -21,12 +21,12 @@ from .._foundations.checks import (
     store,
 )
 from .._foundations.estimate import Estimate, average, frequency
+from .._foundations.events import JumpPaths
 from .._foundations.laws import LawLike, as_law
 from .._foundations.replication import batches
 from .absorption import FAR, Absorption
 from .crossings import checked_level, expected_crossings
 from .drops import Drops
-from .simulation import Households
 
 if TYPE_CHECKING:
     from .fitting import FittedGrowthFragmentation
@@ -233,9 +233,17 @@ class GrowthFragmentation:
         target = float(c) if level == start / self.threshold else math.log(level - 1)
         return expected_crossings(self._drops, self._k, target, float(c), self.growth * horizon)
 
-    def _households(self, start: float, n: int, rng: np.random.Generator) -> Households:
-        capital = np.full(n, number("start", start, at_least=0) / self.threshold)
-        return Households(capital, self._drops.remaining, self.growth, self.rate, rng)
+    def _grown(self, x: Array, wait: Array) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.where(x > 1, x + (x - 1) * np.expm1(self.growth * wait), x)
+
+    def _households(self, start: float, n: int, rng: np.random.Generator) -> JumpPaths:
+        return JumpPaths(
+            np.full(n, number("start", start, at_least=0) / self.threshold),
+            flow=self._grown,
+            jump=lambda x: x * self._drops.remaining.sample(x.size, rng),
+            wait=lambda size: rng.exponential(1 / self.rate, size),
+        )
 
     def sample_paths(
         self, start: float, times: ArrayLike, *, n_paths: int, rng: Seed = None
@@ -244,11 +252,8 @@ class GrowthFragmentation:
 
         Capital that outgrows floating point, after ``growth * t`` passes 700, is inf.
         """
-        t = non_negative("times", times)
-        if t.ndim != 1 or not t.size or (np.diff(t) < 0).any():
-            raise ValueError("times must be a non-empty 1-D array in increasing order.")
         crowd = self._households(start, count("n_paths", n_paths), np.random.default_rng(rng))
-        return self.threshold * np.transpose([crowd.advance(time)[0] for time in t])
+        return self.threshold * crowd.observe(times)
 
     def simulate_ruin(
         self, x: float, *, horizon: float, n_paths: int, rng: Seed = None

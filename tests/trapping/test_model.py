@@ -28,7 +28,9 @@ def test_p_is_the_incomplete_beta_function(alpha, k, unit):
     np.testing.assert_allclose(model.ruin_probability(X * unit), exact, atol=1e-8)
 
 
-@pytest.mark.parametrize(("alpha", "k"), [(0.8, 0.79), (10.01, 10), (50, 0.1), (50, 10), (120, 80)])
+@pytest.mark.parametrize(
+    ("alpha", "k"), [(0.8, 0.79), (10.01, 10), (50, 0.1), (50, 10), (120, 80), (151, 150)]
+)
 def test_p_is_accurate_in_the_corners_and_far_in_the_tail(alpha, k):
     x = np.append(X, [1 + 1e-14, 1e6, 1e40])
     p = Model(stats.beta(alpha, 1), growth=1 / k).ruin_probability(x)

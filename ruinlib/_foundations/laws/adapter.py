@@ -6,7 +6,9 @@ import numpy as np
 from scipy import stats
 
 from ..checks import observations
-from .base import Affine, Atoms, Law
+from .base import Atoms, Law
+from .derived import Affine
+from .phase_type import PhaseType
 from .scipy_law import SciPyLaw
 
 LawLike: TypeAlias = Any  # SciPy's distributions share no public base class
@@ -16,6 +18,8 @@ def as_law(source: LawLike, name: str = "law") -> Law:
     """Adapt a SciPy distribution or an array of observations. Errors call it `name`."""
     if isinstance(source, Law):
         return source
+    if isinstance(source, PhaseType):
+        return source._law
     if isinstance(source, stats.rv_continuous | stats.rv_discrete):
         if source.numargs:
             raise ValueError(
@@ -35,8 +39,8 @@ def as_law(source: LawLike, name: str = "law") -> Law:
         return SciPyLaw(source, discrete=discrete)
     if not hasattr(source, "__len__") or isinstance(source, str):
         raise TypeError(
-            f"{name} must be a scipy.stats distribution or a 1-D array of observations; "
-            f"got {source!r:.60}."
+            f"{name} must be a scipy.stats distribution, a PhaseType or a 1-D array of "
+            f"observations; got {source!r:.60}."
         )
     return Atoms(observations(name, source))
 

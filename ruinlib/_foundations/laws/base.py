@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +10,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..checks import Array
+from .tails import IntegratedTail, tilted_by_rejection
 
 Size = int | tuple[int, ...]
+Sampler = Callable[[int, np.random.Generator], Array]
 
 
 class Law(ABC):
@@ -22,6 +25,7 @@ class Law(ABC):
     name: str = ""  # of the SciPy family, if the law is one of them with loc = 0
     shapes: tuple[float, ...] = ()
     scale: float = 1.0
+    discrete: bool = False
 
     @property
     def domain(self) -> tuple[float, float]:
@@ -59,6 +63,27 @@ class Law(ABC):
     def sample(self, size: Size, rng: np.random.Generator) -> Array:
         """Independent draws."""
 
+    def isf(self, q: Array) -> Array:
+        """The inverse of `sf`, for the laws that are tilted by rejection."""
+        raise NotImplementedError
+
+    def tilted(self, t: float) -> Sampler:
+        """A sampler for this positive law, reweighted by exp(t x)."""
+        return tilted_by_rejection(self, t)
+
+    @property
+    def phases(self) -> tuple[Array, Array] | None:
+        """The initial vector and the generator, if the law is known to be of phase type."""
+        return None
+
+    @cached_property
+    def _integrated_tail(self) -> IntegratedTail:
+        return IntegratedTail(self)
+
+    def stop_loss(self, x: Array) -> Array:
+        """E[max(X - x, 0)]."""
+        return self._integrated_tail(x)
+
     def cgf(self, t: ArrayLike) -> Array:
         """log E[exp(t X)], which is inf outside the domain."""
         t = np.asarray(t, dtype=float)
@@ -85,6 +110,8 @@ class Law(ABC):
 
 class Atoms(Law):
     """A law on finitely many values, such as the empirical law of a sample."""
+
+    discrete = True
 
     def __init__(self, values: Array, weights: Array | None = None) -> None:
         self._draws = values.copy() if weights is None else None
@@ -131,51 +158,12 @@ class Atoms(Law):
             return rng.choice(self._draws, size)
         return rng.choice(self.values, size, p=self.masses)
 
+    def tilted(self, t: float) -> Sampler:
+        return Atoms(self.values, special.softmax(t * self.values + self.rule[1])).sample
 
-class Affine(Law):
-    """The law of loc + scale * X. Working with X keeps the currency out of the numerics."""
+    @cached_property
+    def _stop_losses(self) -> Array:
+        return np.append(np.cumsum((np.diff(self.values) * self._tails[1:-1])[::-1])[::-1], 0.0)
 
-    def __init__(self, base: Law, loc: float, scale: float) -> None:
-        self.base, self.loc, self.scale = base, loc, scale
-        if loc == 0:
-            self.name, self.shapes = base.name, base.shapes
-        self.mean = loc + scale * base.mean
-        self.spread = scale * base.spread
-        self.support = loc + scale * base.support[0], loc + scale * base.support[1]
-
-    @property
-    def domain(self) -> tuple[float, float]:
-        return self.base.domain[0] / self.scale, self.base.domain[1] / self.scale
-
-    @property
-    def rule(self) -> tuple[Array, Array]:
-        x, log_w = self.base.rule
-        return self.loc + self.scale * x, log_w
-
-    def sf(self, x: Array) -> Array:
-        return self.base.sf((x - self.loc) / self.scale)
-
-    def cdf(self, x: Array) -> Array:
-        return self.base.cdf((x - self.loc) / self.scale)
-
-    def pdf(self, x: Array) -> Array:
-        return self.base.pdf((x - self.loc) / self.scale) / self.scale
-
-    @property
-    def breaks(self) -> Array:
-        return self.loc + self.scale * self.base.breaks
-
-    @property
-    def corners(self) -> Array:
-        return self.loc + self.scale * self.base.corners
-
-    def sample(self, size: Size, rng: np.random.Generator) -> Array:
-        draws = self.base.sample(size, rng)
-        draws *= self.scale
-        draws += self.loc
-        return draws
-
-    def _cgf(self, t: Array) -> Array:
-        low, high = self.base.domain  # an edge must stay an edge, whatever the rounding
-        s = np.where(t == self.domain[1], high, np.where(t == self.domain[0], low, t * self.scale))
-        return self.loc * t + self.base.cgf(np.clip(s, low, high))
+    def stop_loss(self, x: Array) -> Array:
+        return np.interp(x, self.values, self._stop_losses) + np.maximum(self.values[0] - x, 0)

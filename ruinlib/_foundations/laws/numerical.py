@@ -1,16 +1,14 @@
 """The tail's shape and a quadrature rule, for a law known only by its density."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..checks import Array
+from ..panels import Function, gauss
 
-Function = Callable[[Array], Array]
-
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_ORDER = 16
 
 
 class Tail(NamedTuple):
@@ -55,12 +53,6 @@ def read_tail(log_density: Function, unit: float) -> Tail:
     return Tail(float(late), float(f[i + 1] - f[i] - late * x[i]) / math.log(2))
 
 
-def gauss(left: Array, right: Array) -> tuple[Array, Array]:
-    """Gauss-Legendre nodes and weights, one row for each panel."""
-    half = (right - left)[:, None] / 2
-    return left[:, None] + half * (1 + _NODES), half * _WEIGHTS
-
-
 def density_rule(log_density: Function, cdf: Function, edges: Array) -> tuple[Array, Array]:
     """Nodes and log-weights on panels, halved until each one's mass has settled.
 
@@ -69,7 +61,7 @@ def density_rule(log_density: Function, cdf: Function, edges: Array) -> tuple[Ar
     """
 
     def mass(left: Array, right: Array) -> Array:
-        x, w = gauss(left, right)
+        x, w = gauss(left, right, _ORDER)
         return np.asarray((np.exp(log_density(x)) * w).sum(axis=1))
 
     left, right, cuts = edges[:-1], edges[1:], [edges]
@@ -83,14 +75,14 @@ def density_rule(log_density: Function, cdf: Function, edges: Array) -> tuple[Ar
         cuts.append(middle[split])
         left, right = np.append(left[split], cuts[-1]), np.append(cuts[-1], right[split])
     edges = np.unique(np.concatenate(cuts))
-    x, w = gauss(edges[:-1], edges[1:])
+    x, w = gauss(edges[:-1], edges[1:], _ORDER)
     log_w = log_density(x) + np.log(w)
     width = np.diff(edges)
     narrow = np.flatnonzero((width < 1e-5 * abs(edges[1:])) | (width < 1e-12 * np.median(width)))
     if narrow.size:
         exact = np.maximum(cdf(edges[narrow + 1]) - cdf(edges[narrow]), 0)
         shape = np.exp(log_w[narrow])
-        shape[~np.isfinite(np.log(shape.sum(axis=1)))] = _WEIGHTS
+        shape[~np.isfinite(np.log(shape.sum(axis=1)))] = 1
         log_w[narrow] = np.log(shape * (exact / shape.sum(axis=1))[:, None])
     keep = np.isfinite(log_w)
     return x[keep], log_w[keep] - np.log(np.exp(log_w[keep]).sum())

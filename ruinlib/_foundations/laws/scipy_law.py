@@ -8,9 +8,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ..checks import Array
-from .base import Atoms, Law, Size
+from .base import Atoms, Law, Sampler, Size
 from .families import FAMILIES, Family
 from .numerical import Tail, density_rule, read_tail
 
@@ -117,12 +118,16 @@ class SciPyLaw(Law):
     @cached_property
     def breaks(self) -> Array:
         if self.discrete:
-            x, log_w = self.rule
-            return Atoms(x[log_w > -35], np.exp(log_w[log_w > -35])).breaks
+            return self._enumerated.breaks
         points = np.concatenate(
             [self.call("ppf", _LEVELS), self.call("isf", _LEVELS), self.corners]
         )
         points = np.unique(points[np.isfinite(points)])
+        for end, method in zip(self.support, ("ppf", "isf"), strict=True):
+            near, nearer = abs(self.call(method, _LEVELS[[6, 5]]) - end)
+            if near > 11 * nearer:  # the density has a pole at this end
+                inner = self.call("isf" if method == "ppf" else "ppf", _LEVELS[7:8])
+                points = np.union1d(points, end + (inner - end) * 3.0 ** -np.arange(1, 22))
         # A tail that falls like a power needs a break at least every factor of 3 or so.
         if points[-1] > 3 * max(self.median, 0) > 0:
             steps = np.arange(1, min(math.log(points[-1] / self.median, 3), 40))
@@ -141,6 +146,39 @@ class SciPyLaw(Law):
         if hasattr(self.source, "rvs"):
             return np.asarray(self.source.rvs(size=size, random_state=rng), dtype=float)
         return np.asarray(self.source.sample(size, rng=rng), dtype=float)
+
+    def isf(self, q: Array) -> Array:
+        return self.call("isf", q)
+
+    @cached_property
+    def _enumerated(self) -> Atoms:
+        return Atoms(self.rule[0], np.exp(self.rule[1]))
+
+    @property
+    def _gamma_shape(self) -> float | None:
+        return {"expon": (1.0,), "gamma": self.shapes, "erlang": self.shapes}.get(
+            self.name, (None,)
+        )[0]
+
+    def tilted(self, t: float) -> Sampler:
+        if shape := self._gamma_shape:
+            return lambda size, rng: rng.gamma(shape, 1 / (1 - t), size)
+        if self.discrete:
+            return Atoms(self.rule[0], special.softmax(t * self.rule[0] + self.rule[1])).sample
+        return super().tilted(t)
+
+    @property
+    def phases(self) -> tuple[Array, Array] | None:
+        shape = self._gamma_shape
+        if shape is None or shape % 1 or shape > 100:
+            return None
+        return np.eye(1, int(shape))[0], np.eye(int(shape), k=1) - np.eye(int(shape))
+
+    def stop_loss(self, x: Array) -> Array:
+        if not self.discrete:
+            return super().stop_loss(x)
+        unlisted = max(self.mean - self._enumerated.mean, 0) if self.domain[1] == 0 else 0
+        return self._enumerated.stop_loss(x) + unlisted
 
     def _cgf(self, t: Array) -> Array:
         if (family := self._family) and family.cgf:

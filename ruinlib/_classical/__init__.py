@@ -1,0 +1,11 @@
+"""The classical models: independent claims, arriving as a Poisson or a renewal process.
+
+Each time the net loss sets a new record, the record grows by a ladder height.
+Heights are independent, and with positive probability there is no next one. The
+ladder tail G(x) is the probability that there is one and that it exceeds x.
+Ruin is the event that the heights add up to more than u, so
+
+    psi(u) = G(u) + integral from 0 to u of psi(u - x) |dG(x)|.
+
+Under Poisson arrivals, G(x) = rate * E[max(claim - x, 0)] / premium.
+"""
