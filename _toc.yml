@@ -1,6 +1,9 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Foundations
+    chapters:
+      - file: book/classical
   - caption: The papers
     chapters:
       - file: book/adjustment
