@@ -18,3 +18,12 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _doctest_names(doctest_namespace):
     doctest_namespace.update(rl=ruinlib, np=np, stats=stats)
+
+
+@pytest.fixture
+def real_data(request):
+    """The folder of real claim files, whose licences keep them out of the project."""
+    folder = request.config.rootpath.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the real claim files are not beside the checkout")
+    return folder

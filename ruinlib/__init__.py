@@ -5,6 +5,9 @@ Everything public is in this namespace, apart from the notebook helpers in
 """
 
 from ._abscissa.diagnosis import TailDiagnosis, diagnose_tail
+from ._abscissa.hill import estimate_abscissa, estimate_tail_index, hill, hill_limits
+from ._abscissa.interest import EmbrechtsSchmidli
+from ._abscissa.tails import abscissa_of_convergence, mean_excess, tail_ratio
 from ._adjustment.arma import ARMA
 from ._adjustment.blocks import block_curve
 from ._adjustment.counts import PoissonAR1, PoissonMA1
@@ -28,6 +31,7 @@ __all__ = [
     "AggregatedAR1",
     "CramerLundberg",
     "DivergenceError",
+    "EmbrechtsSchmidli",
     "Estimate",
     "FittedGrowthFragmentation",
     "GrowthFragmentation",
@@ -40,9 +44,16 @@ __all__ = [
     "RuinWarning",
     "SparreAndersen",
     "TailDiagnosis",
+    "abscissa_of_convergence",
     "block_curve",
     "diagnose_tail",
+    "estimate_abscissa",
     "estimate_adjustment",
     "estimate_crossings",
+    "estimate_tail_index",
+    "hill",
+    "hill_limits",
+    "mean_excess",
     "replicate",
+    "tail_ratio",
 ]

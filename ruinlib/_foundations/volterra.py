@@ -38,10 +38,11 @@ class Volterra:
         )
         self._breaks = self._breaks[self._breaks > 0]
         corners = law.corners[law.corners > 0][:6]
-        twice = np.add.outer(corners, corners).ravel()
-        self._stops = np.unique(np.concatenate([stops, corners, twice, 3 * corners, [math.inf]]))
+        kinks = np.concatenate([corners, np.add.outer(corners, corners).ravel(), 3 * corners])
+        self._stops = np.unique(np.concatenate([stops, start + kinks, [math.inf]]))
         self._tolerance = 1e-5 if law.discrete else 1e-8  # f has a kink at every atom
         self.edges, self.values = np.array([start]), np.empty(0)
+        self.factor = 1.0  # on the source
 
     @property
     def end(self) -> float:
@@ -50,6 +51,11 @@ class Volterra:
     @property
     def panels(self) -> Panels:
         return Panels(self.edges)
+
+    def rescale(self, factor: float) -> None:
+        """Multiply the source and the solution by a factor, to stay clear of overflow."""
+        self.factor *= factor
+        self.values = self.values * factor
 
     def step(self) -> None:
         """Add the widest panel on which the solution is resolved."""
@@ -84,7 +90,7 @@ class Volterra:
             v.ravel(), (weights * self._law.sf(z)).ravel(), row.repeat(ORDER), ORDER
         )
         rate = self._rate(y[:, 0])
-        known = rate * (self._source(y[:, 0]) + kernel[:, :-ORDER] @ self.values)
+        known = rate * (self.factor * self._source(y[:, 0]) + kernel[:, :-ORDER] @ self.values)
         wide = self.values.size and panels.widths[-1] > 20 * self._jump
         before = self.values[-ORDER:] if wide else None
         return collocate(rate[:, None] * kernel[:, -ORDER:], known, before)
