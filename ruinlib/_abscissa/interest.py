@@ -66,6 +66,9 @@ class EmbrechtsSchmidli:
         interest = number("interest", self.interest, at_least=0)
         store(self, interest=interest, _law=as_positive_law(self.claims, "claims"))
 
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_equation"}
+
     @property
     def _depth(self) -> float:
         """The largest debt that can be serviced."""

@@ -134,6 +134,8 @@ def _warn_if_doubtful(x: Array, root: Root, tail: TailDiagnosis) -> None:
             "The tail is too heavy for the interval to be trusted: the m.g.f. appears infinite at "
             "twice the estimate, so the estimate is probably too high. Fit a law to the claims."
         )
+    elif root.block > 1 and root.stderr > 10 * w:
+        warn("The blocks are too long for this record, so the estimate says nothing. Shorten them.")
     elif share > 0.5:
         warn(
             f"A few observations carry the estimate: the {_FEW} largest terms make up "

@@ -66,11 +66,13 @@ class MarkovModulated(Process):
         logs = np.array([law.cgf(t) for law in self._laws])
         if np.isinf(logs).any():
             return math.inf
-        if r is None:
-            roots = np.linalg.eigvals(self.transition * np.exp(np.maximum(logs - logs.max(), -700)))
+        if r is None and np.ptp(logs) < 30:
+            roots = np.linalg.eigvals(self.transition * np.exp(logs - logs.max()))
             return float(logs.max() + np.log(roots.real.max()))
         with np.errstate(divide="ignore"):
             steps, state = np.log(self.transition) + logs, np.log(self._stationary) + logs
+        if r is None:
+            return _log_perron_root(steps)
         for _ in range(r - 1):
             state = np.logaddexp.reduce(state[:, None] + steps, axis=0)
         return float(logsumexp(state)) / r
@@ -115,6 +117,15 @@ class MarkovModulated(Process):
             here = states == i
             paths[here] = law.sample(int(here.sum()), rng)
         return paths
+
+
+def _log_perron_root(logs: Array) -> float:
+    """From the logs of a matrix's entries, by repeated squaring, which cannot underflow."""
+    total = 0.0
+    for doubling in range(60):
+        total, logs = total + logs.max() / 2**doubling, logs - logs.max()
+        logs = np.logaddexp.reduce(logs[:, :, None] + logs, axis=1)
+    return float(total)
 
 
 def _walk(cuts: list[list[float]], state: int, draws: list[float]) -> list[int]:

@@ -17,6 +17,10 @@ from .transition import Transition
 
 _PANELS = (24, 40, 72, 136)  # successive grids, each wider than the last
 _FAR = 1e30  # a state this many spreads from zero has diverged
+_UNSETTLED = (
+    "The transition operator does not settle on our grids, so this cannot be computed. "
+    "Estimate it from a long sample instead."
+)
 
 
 class _Pilot(NamedTuple):
@@ -64,6 +68,8 @@ class NonlinearAR(Process):
         if not callable(self.step):
             raise TypeError(f"step must be a function; got {self.step!r:.60}.")
         store(self, _law=as_law(self.innovation, "innovation"))
+        if not np.isfinite(self._advance(np.zeros(1))).all():
+            raise ValueError("step must return a finite number, but does not at 0.")
 
     def sample(self, n: int, *, rng: Seed = None) -> Array:
         """Simulate `n` consecutive increments from a stationary start.
@@ -149,18 +155,25 @@ class NonlinearAR(Process):
                 if met or (steps == 2**14 and widths[-1] < 1.5 * widths[-3]):
                     return _Pilot(steps, float(middle), float(low), float(high))
         raise DivergenceError(
-            "The paths diverge or drift without settling: the model is not stationary."
+            "The paths diverge or drift without settling: the model is not stationary, "
+            "or step returns NaN."
         )
 
     def _grid(self, level: int) -> Transition:
         if level not in self._grids:
-            pilot, panels = self._pilot, _PANELS[level]
-            width = max(pilot.high - pilot.low, self._law.spread) / 2.5
-            below = panels / 4 if self._law.support[0] > -math.inf else panels / 2
-            low = pilot.start - below * width
-            self._grids[level] = Transition(
-                self._advance, self._law, low, low + panels * width, panels
+            pilot, law, extra = self._pilot, self._law, _PANELS[level]
+            span = max(pilot.high - pilot.low, law.spread)
+            # At the root, the tilted law sits about as far above zero as the plain one sits below.
+            # The functions on the grid then grow like exp(steepness * x).
+            mirror, noise = max(-2 * pilot.start, 0), min(3 * law.spread / span, 1)
+            steepness = min(
+                mirror * (1 - math.sqrt(1 - noise**2)) / law.spread**2 * 1.4, law.domain[1]
             )
+            width = min(span / 2.5, 2 / steepness if steepness else math.inf)
+            between = min(math.ceil(mirror / width), 100)
+            low = pilot.start - extra / (4 if law.support[0] > -math.inf else 2) * width
+            panels = extra + between
+            self._grids[level] = Transition(self._advance, law, low, low + panels * width, panels)
         return self._grids[level]
 
     @cached_property
@@ -173,6 +186,17 @@ class NonlinearAR(Process):
             if (x > math.sqrt(_FAR) * self._law.spread).any():
                 return True
         return False
+
+    @cached_property
+    def _highest(self) -> float:
+        """The largest increment that can occur, found by widening the range that is reached."""
+        ends = np.array([self._pilot.start] * 2)
+        for _ in range(300):
+            centres = self._advance(np.linspace(*ends.clip(-1e9 * self._law.spread), 201))
+            ends = np.array([centres.min(), centres.max()]) + self._law.support
+            if not ends[1] <= 0:
+                return math.inf
+        return float(ends[1])
 
     def _settle(self, compute: Callable[[Transition], float], floor: float) -> float:
         """Compute on wider and wider grids. Return inf if the answers do not settle."""
@@ -197,7 +221,10 @@ class NonlinearAR(Process):
             return math.inf
         if t < 0 and self._grid(2).survival < 1 - 1e-10:
             return math.inf
-        return self._settle(lambda grid: grid.cgf(t, r), floor=1e-2)
+        value = self._settle(lambda grid: grid.cgf(t, r), floor=1e-2)
+        if math.isinf(value) and math.isinf(self._law.domain[t > 0]):
+            raise ValueError(_UNSETTLED)
+        return value
 
     def _root(self, r: int | None) -> float:
         if self._law.domain[1] == 0:
@@ -212,11 +239,13 @@ class NonlinearAR(Process):
             found = root < self._law.domain[1] and abs(grid.cgf(root, r)) < 1e-8
             return root if found else math.inf
 
+        if self._pilot.high < 0 and self._highest <= 0:
+            raise NoCoefficientError("no possible loss")
         root = self._settle(solve, floor=0.0)
         if math.isfinite(root):
             return root
-        if math.isfinite(self._law.support[1]):
-            raise NoCoefficientError("no possible loss", "c(t) stays negative on our grids.")
+        if math.isinf(self._law.domain[1]):
+            raise ValueError(_UNSETTLED)
         raise NoCoefficientError(
             "m.g.f. ends", "Or else its root is too near that end to settle on our grids."
         )

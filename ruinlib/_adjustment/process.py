@@ -73,7 +73,8 @@ class Process(ABC):
         ruined = np.zeros(capital.shape)
         for size in batches(n_paths, horizon):
             totals = np.cumsum(self._paths(size, horizon, generator), axis=1)
-            ruined += exceedances(np.fmax.reduce(totals, axis=1), capital)
+            slack = 1e-10 * float(np.nanmedian(abs(totals[:, 0])))  # a tie is not ruin
+            ruined += exceedances(np.fmax.reduce(totals, axis=1), capital, slack)
         return frequency(ruined, n_paths)
 
     def mgf_error_bound(

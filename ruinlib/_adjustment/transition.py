@@ -41,11 +41,11 @@ class Transition:
     def cgf(self, t: float, r: int | None) -> float:
         """c_r(t), or c(t) if `r` is None."""
         exponent = t * (self.states - self.mean)
-        if exponent.max() > 300:
+        if exponent.max() > 600:
             return math.inf
         tilt, values = np.exp(exponent), np.ones(self.states.size)
         if r is None:
-            radius = _dominant(lambda v: self.matrix @ (tilt * v), values)[0]
+            radius = _radius(lambda v: (v * tilt) @ self.matrix, self.start)
             return t * self.mean + math.log(radius) if radius > 0 else math.inf
         total = 0.0
         for _ in range(r - 1):
@@ -56,10 +56,25 @@ class Transition:
         return t * self.mean + (total + math.log(moment)) / r if moment > 0 else math.inf
 
 
+def _radius(apply: Callable[[Array], Array], law: Array) -> float:
+    """The factor by which the total of a law grows at each step, or 0 if it does not settle."""
+    value, steady = 0.0, 0
+    for _ in range(4000):
+        law = apply(law)
+        previous, value = value, float(law.sum())
+        if not value > 0:
+            break
+        law /= value
+        steady = steady + 1 if abs(value - previous) < 1e-14 * value else 0
+        if steady == 3:
+            return value
+    return value if abs(value - previous) < 1e-9 * value else 0.0
+
+
 def _dominant(apply: Callable[[Array], Array], vector: Array) -> tuple[float, Array]:
     """The leading eigenpair by power iteration, which keeps tiny entries accurate."""
     value = 0.0
-    for _ in range(20_000):
+    for _ in range(4000):
         image = apply(vector)
         top = int(np.argmax(abs(image)))
         if image[top] == 0:

@@ -28,7 +28,8 @@ _EULER = stats.binom.pmf(np.arange(13), 12, 0.5)
 
 def horizon_ruin(claims: Law, intensity: float, income: float) -> Function:
     """psi within the time that it takes to earn `income`. `intensity` is rate / premium."""
-    unit = min(claims.mean, float(np.median(claims.breaks[claims.breaks > 0])))
+    sizes = claims.breaks[claims.breaks > 0]
+    unit = float(sizes[np.argmax(claims.sf(sizes) <= claims.sf(np.array(0.0)) / 2)])  # the median
     at_reach = cache(partial(_curve, claims, intensity, income))
     return lambda u: by_scale(u, unit, at_reach)
 
@@ -37,7 +38,8 @@ def _curve(claims: Law, intensity: float, income: float, reach: float) -> Functi
     """psi up to the capital `reach`."""
     probe = np.geomspace(1e-9 * reach, reach, 200)
     size = math.sqrt(np.diff(probe**2) @ claims.sf(probe[1:]))  # root mean square of a claim
-    n = 2 ** int(np.clip(math.log2(reach / (0.025 * size + 1e-300)) + 1, 11, 17))
+    finest = min(0.025 * size, income / 200 if claims.discrete else math.inf) + 1e-300
+    n = 2 ** int(np.clip(math.log2(reach / finest) + 1, 11, 17))
     step = reach / (n - 2)
     if step > 0.2 * size:
         warn("The capital is so many claims that the lattice is coarse. The result is too high.")

@@ -69,17 +69,15 @@ def lattice_ruin(x: Array, tail: Array, unit: float, points: int = POINTS) -> Fu
     Each height is shared between its two neighbours on the lattice so as to keep
     its mean. That leaves an error of the order of the step squared.
     """
-    beyond = np.append(np.cumsum((np.diff(x) * (tail[1:] + tail[:-1]) / 2)[::-1])[::-1], 0.0)
 
     @cache
     def at_reach(reach: float) -> Function:
         step = reach / (points - 2)
-        edges = np.minimum(step * np.arange(points + 1), x[-1])
-        heights, i = np.interp(edges, x, tail), np.searchsorted(x, edges)
-        averages = (heights[1:] + heights[:-1]) / 2 * (np.diff(edges) / step)
-        kinked = np.flatnonzero(np.diff(i))  # elsewhere the trapezoid rule is exact
-        rest = (x[i] - edges) * (heights + tail[i]) / 2
-        averages[kinked] = (-np.diff(beyond[i]) - np.diff(rest))[kinked] / step
+        edges = step * np.arange(points + 1)
+        cuts = np.union1d(edges, x[x < edges[-1]])
+        heights = np.interp(cuts, x, tail, right=0)
+        areas = np.diff(cuts) * (heights[1:] + heights[:-1]) / 2
+        averages = np.add.reduceat(areas, np.searchsorted(cuts, edges[:-1])) / step
         values = solve(averages, tail[0], flattening(averages, tail[0]))
         return midpoint_curve(values, tail[0], step)
 

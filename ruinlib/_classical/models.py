@@ -12,10 +12,10 @@ from .._foundations.laws import LawLike, as_positive_law
 from .._foundations.laws.phase_type import PhaseLaw
 from .._foundations.panels import Function
 from .horizon import horizon_ruin
-from .lattice import lattice_bounds, lattice_ruin
+from .lattice import lattice_bounds
 from .phases import phase_ruin, renewal_ladder
 from .poisson import poisson_ruin
-from .renewal import ladder_tail
+from .renewal import renewal_ruin
 from .simulation import ladder_draws
 from .surplus import Surplus
 
@@ -69,6 +69,8 @@ class CramerLundberg(Surplus):
 
     def _cramer_constant(self, root: float) -> float:
         step = 1e-3 * min(root, self._claims.domain[1] - root)
+        if step < 1e-7 * max(root, 1 / self._claims.mean):  # too small to take differences over
+            return super()._cramer_constant(root)
         mgfs = np.expm1(self._claims.cgf(root + step * np.array([-2, -1, 1, 2])))
         slope = mgfs @ [1, -8, 8, -1] / (12 * step)
         return (1 - self._intensity * self._claims.mean) / (self._intensity * slope - 1)
@@ -163,9 +165,7 @@ class SparreAndersen(Surplus):
             return self._poisson._curve
         phases = self._claims.phases
         if phases is None or phases[0].sum() < 1 - 1e-9:
-            return lattice_ruin(
-                *ladder_tail(self._claims, self._waits, self._income), self._claims.mean
-            )
+            return renewal_ruin(self._claims, self._waits, self._income, self._root)
         ladder = renewal_ladder(*phases, self._waits, self._income, self.adjustment_coefficient())
         return phase_ruin(phases[1], ladder)
 
@@ -182,5 +182,6 @@ class SparreAndersen(Surplus):
 
         It is exact for phase-type claims, with any waits. For other claims the
         absolute error is about 1e-6 if the laws are smooth, and 1e-4 if not.
+        It is exact again if claims and premiums all lie on one lattice.
         """
         return plain(self._ruin(numbers("u", u, infinite=True)))

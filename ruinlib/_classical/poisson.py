@@ -23,10 +23,20 @@ def poisson_ruin(claims: Law, intensity: float) -> Function:
         stops=np.empty(0),
     )
 
+    def asymptote(u: Array) -> Array:
+        return claims.stop_loss(u) * intensity / (1 - intensity * claims.mean)
+
+    def is_settled() -> bool:
+        """Whether psi has vanished, or has met the asymptote of a heavy tail."""
+        last, node = equation.values[-1], equation.panels.nodes[-1:]
+        heavy = claims.domain[1] == 0 and equation.end > 1e9 * claims.mean
+        return bool(last < 1e-290 or (heavy and abs(asymptote(node)[0] / last - 1) < 1e-9))
+
     def ruin(u: Array) -> Array:
-        while equation.end <= u.max() and (equation.end == 0 or equation.values[-1] > 1e-290):
+        while equation.end <= u.max() and (equation.end == 0 or not is_settled()):
             equation.step()
-        values = equation.panels.evaluate(equation.values, u)
-        return np.where(u == 0, intensity * claims.mean, values * (u <= equation.end))
+        values, beyond = equation.panels.evaluate(equation.values, u), u > equation.end
+        values[beyond] = asymptote(u[beyond])
+        return np.where(u == 0, intensity * claims.mean, values)
 
     return ruin

@@ -1,4 +1,4 @@
-"""The ladder tail under renewal arrivals, for any claim law.
+"""Ruin under renewal arrivals, for any claim law.
 
 The Wiener-Hopf factorisation ties the rising and the falling ladder heights
 together: each is the law of one step, taken from the other's renewal measure.
@@ -7,13 +7,16 @@ that is as short as the waits. The claims' tail enters through its integral, so
 a heavy one is not cut off.
 """
 
+import math
+
 import numpy as np
 from scipy import signal
 
 from .._foundations.checks import Array
 from .._foundations.errors import warn
 from .._foundations.laws import Law
-from .lattice import renew
+from .._foundations.panels import Function
+from .lattice import flattening, lattice_ruin, renew, solve
 
 _CELLS = 2**14  # for the longest wait
 _SPAN = 4  # longest waits, after which the falling renewal measure is taken as level
@@ -34,20 +37,64 @@ def _correlate(long: Array, short: Array, n: int) -> Array:
     return signal.fftconvolve(long[: n + short.size - 1], short[::-1])[short.size - 1 :][:n]
 
 
-def ladder_tail(claims: Law, waits: Law, premium: float) -> tuple[Array, Array]:
-    """Points x, and the ladder tail at each."""
+def _common_step(values: Array) -> float:
+    """The largest step of which all the values are multiples, or 0 if it would be tiny."""
+    step, least = 0.0, values.max() / 1e6
+    for value in values:
+        while value > least / 1e3:
+            step, value = value, abs(math.remainder(step, value))
+        if 0 < step < least:
+            return 0.0
+    return step
+
+
+def renewal_ruin(claims: Law, waits: Law, premium: float, root: float | None) -> Function:
+    """psi, given the adjustment coefficient `root` if there is one."""
     rare = waits.breaks[waits.sf(waits.breaks) < 1e-10]
     longest = min(
         rare[0] if rare.size else np.inf, max(200 * waits.mean, 2000 * claims.mean / premium)
     )
-    longest = max(longest, 10 * waits.mean)
-    step, size = premium * longest / (_CELLS - 2), _SPAN * _CELLS
-    wait_masses = -np.diff(_cell_tails(waits, step / premium, _CELLS - 1), prepend=1, append=0)
-    if (lost := float(waits.stop_loss(np.array(longest))) / waits.mean) > 1e-4:
+    income = premium * max(longest, 10 * waits.mean)
+    lost = float(waits.stop_loss(np.array(income / premium))) / waits.mean
+    if root and 40 / root < income:  # no claims make up for a wait this long, or any longer one
+        income, lost = 40 / root, 0
+    step = income / (_CELLS - 2)
+    if lost > 1e-4 or step > 0.2 * claims.mean:
         warn(
-            f"The waits have so long a tail that {lost:.2%} of their mean is left out, which "
-            "overstates the ruin probability. Phase-type claims need no such cut."
+            "The waits are too long, beside the claims, for our lattice, so the ruin probability "
+            "is overstated. Check it by simulation, or use phase-type claims, which need no lattice."
         )
+    exact = 0.0
+    if claims.discrete and waits.discrete:
+        likely = [law.rule[0][law.rule[1] > -40] for law in (claims, waits)]
+        exact = _common_step(np.append(likely[0], premium * likely[1]))
+    tail, far, far_tail, level_steps = _ladder_tail(claims, waits, premium, max(step, exact))
+    # Off the lattice, half of the steps to the very same height would have been tiny rises.
+    kept = 1.0 if exact >= step else math.sqrt(1 - level_steps)
+    x = np.concatenate([[0], (np.arange(tail.size) + 0.5) * max(step, exact), far])
+    table = np.concatenate([[1 - kept * (1 - tail[0])], kept * tail, kept * far_tail])
+    table = np.minimum.accumulate(table * (table > 1e-13 * table[0] * (claims.domain[1] > 0)))
+    smooth = lattice_ruin(x, table, claims.mean)
+    if exact < step:
+        return smooth
+    tail = table[1 : tail.size + 1]
+    stairs = solve(tail, tail[0], flattening(tail, tail[0]))
+
+    def ruin(u: Array) -> Array:
+        place = np.minimum(u / exact + 1e-9, stairs.size).astype(int)
+        values = np.append(stairs, 0)[place]
+        values[place == stairs.size] = smooth(u[place == stairs.size])
+        return values
+
+    return ruin
+
+
+def _ladder_tail(
+    claims: Law, waits: Law, premium: float, step: float
+) -> tuple[Array, Array, Array, float]:
+    """The tail on the lattice; further points and the tail there; the chance of a level step."""
+    size = _SPAN * _CELLS
+    wait_masses = -np.diff(_cell_tails(waits, step / premium, _CELLS - 1), prepend=1, append=0)
     claim_tail = _cell_tails(claims, step, 2 * size + _CELLS)
     claim_masses = -np.diff(claim_tail, prepend=1)
     rising = np.zeros(_CELLS)
@@ -62,15 +109,11 @@ def ladder_tail(claims: Law, waits: Law, premium: float) -> tuple[Array, Array]:
         rising += _correlate(claim_masses, depths - level, _CELLS)
         rising[0] = 0  # a step to the very same height counts as a fall
         rising /= max(rising.sum(), 1)  # an early guess may overshoot
-        if abs(rising - previous).sum() < 1e-9:
+        if abs(rising - previous).sum() < 1e-11:
             break
     near = (np.arange(size) + 0.5) * step
     tail = _correlate(claim_tail, depths - level, size)
     tail += level * claims.stop_loss(near - step / 2) / step
     far = near[-1] * 1.002 ** np.arange(1, 15_000 if claims.domain[1] == 0 else 3000)
     far_tail = level * claims.stop_loss(far) / step + (depths - level).sum() * claims.sf(far)
-    # Off the lattice, half of the steps to the very same height would have been tiny rises.
-    kept = np.sqrt(1 - falling[0])
-    x = np.concatenate([[0], near, far])
-    tail = np.concatenate([[1 - kept * (1 - tail[0])], kept * tail, kept * far_tail])
-    return x, np.minimum.accumulate(tail * (tail > 1e-13 * (claims.domain[1] > 0)))
+    return tail, far, far_tail, float(falling[0])

@@ -44,7 +44,7 @@ def ladder_draws(claims: Law, chance: float, u: float, n: int, rng: np.random.Ge
     draw N - 1, and take N times the chance that the last tops them and ruins.
     `chance` is the probability that there is another height.
     """
-    x = np.append(0, claims.mean * np.geomspace(1e-9, 1e30, 20_000))
+    x = np.append(0, claims.mean * np.unique(np.geomspace([1e-9, 1e12], [1e12, 1e250], 16_000)))
     hazard = -np.log(np.maximum(claims.stop_loss(x) / claims.mean, 1e-300))
     counts = rng.geometric(1 - chance, n)
     total, largest, active = np.zeros(n), np.zeros(n), np.flatnonzero(counts > 1)

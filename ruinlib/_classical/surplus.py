@@ -60,6 +60,9 @@ class Surplus(ABC):
             premium = (1 + loading) * expected
         store(self, _claims=claims, _waits=waits, _income=premium, premium=premium, loading=loading)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_curve"}
+
     @property
     def _is_doomed(self) -> bool:
         """With no profit ruin is certain, unless nothing is random."""
@@ -67,7 +70,7 @@ class Surplus(ABC):
 
     @property
     def _can_lose(self) -> bool:
-        return self._claims.support[1] > self.premium * self._waits.support[0]
+        return self._claims.support[1] > self.premium * self._waits.support[0] * (1 + 1e-14)
 
     @property
     @abstractmethod
@@ -128,7 +131,7 @@ class Surplus(ABC):
         else:
             root = self.adjustment_coefficient()
             value = self._cramer_constant(root) * np.exp(-root * capital)
-        return plain(np.minimum(value, 1))
+        return plain(np.clip(value, 0, 1))
 
     def _ruin(self, u: Array) -> Array:
         result = np.full(u.shape, float(self._is_doomed))
@@ -166,6 +169,8 @@ class Surplus(ABC):
         """
         share = number("share", share, above=0, at_most=1)
         kept = retained(self._claims, share, number("limit", limit, above=0, infinite=True))
+        if math.isinf(self._claims.mean):
+            raise ValueError("The claims have no finite mean, so reinsurance has no price.")
         ceded = (self._claims.mean - kept.mean) / self._waits.mean
         price = (1 + number("loading", loading, at_least=-1)) * ceded
         if not price < self.premium:
@@ -191,6 +196,7 @@ class Surplus(ABC):
     ) -> Iterator[tuple[int, Array, Array]]:
         claims = self._claims.tilted(tilt) if tilt else self._claims.sample
         waits = self._waits.tilted(-self.premium * tilt) if tilt else self._waits.sample
+        u += 1e-10 * self._claims.spread * self._claims.discrete  # a tie is not ruin
         for size in batches(count("n_paths", n_paths), CELLS_PER_PATH):
             yield size, *first_passages(claims, waits, self.premium, u, horizon, size, rng)
 

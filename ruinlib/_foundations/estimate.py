@@ -78,12 +78,12 @@ def average(batches: Iterable[Array]) -> Estimate:
     for batch in batches:
         n, total, squares = n + len(batch), total + batch.sum(0), squares + (batch**2).sum(0)
     variance = np.maximum(squares - total**2 / n, 0) / max(n - 1, 1)
-    return Estimate(plain(total / n), plain(np.sqrt(variance / n)))
+    return Estimate(plain(total / n), plain(np.sqrt(variance / n) + (np.inf if n == 1 else 0)))
 
 
-def exceedances(values: Array, levels: Array) -> Array:
-    """How many of the values exceed each level."""
-    return np.asarray(values.size - np.searchsorted(np.sort(values), levels, side="right"))
+def exceedances(values: Array, levels: Array, slack: float = 0.0) -> Array:
+    """How many of the values exceed each level by more than `slack`, which rounding explains."""
+    return np.asarray(values.size - np.searchsorted(np.sort(values), levels + slack, side="right"))
 
 
 class Probability(Estimate):

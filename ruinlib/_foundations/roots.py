@@ -59,7 +59,7 @@ def lundberg_root(
         if high - low <= 4e-16 * low:  # c climbs to infinity within rounding of here
             return low * unit
         if s > 1e30:
-            raise NoCoefficientError("no possible loss")
+            raise ValueError("The coefficient is too far in the tail to be found numerically.")
         if s < 1e-30:
             raise NoCoefficientError("no profit", "The profit is lost in rounding error.")
     return float(brentq(slope, low, high, xtol=1e-300, rtol=rtol, maxiter=500)) * unit

@@ -30,7 +30,9 @@ class Mixing:
         self.phi_1 = number("phi_1", phi_1, above=0)
         self._closest = max(1e-13, 1e-250 ** (1 / self.b))  # where the density can still be read
         found = float(self._amplitude(np.array(self._closest)))
-        stated = self.is_beta and math.isclose(self.b, law.shapes[1] - 1)
+        stated = self.is_beta and np.allclose(
+            [self.b, self.phi_1], [law.shapes[1] - 1, found], 1e-6, 0
+        )
         if not 0.8 < found / self.phi_1 < 1.25 or self.is_beta != stated:
             raise ValueError(
                 f"b={self.b:g} and phi_1={self.phi_1:g} do not describe the mixing density near 1: "

@@ -143,7 +143,9 @@ class AggregatedAR1:
         The relative error of the computation is about 1e-5.
         """
         reserves = non_negative("u", u) / self.premium
-        if horizon != math.inf:
+        if (reserves > 1e250).any():
+            raise ValueError("u is over 1e250 premiums, which is too large to compute with.")
+        if number("horizon", horizon, infinite=True) != math.inf:
             horizon = count("horizon", horizon)
         sums = [ruin_sums(self._mixing, self.alpha, v, horizon) for v in reserves.flat]
         return plain(self._amplitude * np.reshape(sums, reserves.shape))

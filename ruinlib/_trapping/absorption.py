@@ -30,7 +30,8 @@ class Absorption:
     """Both quantities on one grid, which reaches the level `reach` unless p is negligible there."""
 
     def __init__(self, drops: Drops, k: float, reach: float = FAR) -> None:
-        self.drops, self.k, decay = drops, k, drops.decay(k)
+        decay = drops.decay(k)
+        self.drops, self.k, self.decay = drops, k, decay
         fine, small = max(min(1.0, 1.5 / math.sqrt(k)), 0.04), math.log(min(drops.mean, 1)) - 1
         end = min(reach, (70 + 3 * k) / decay if decay else math.inf)
 
@@ -93,10 +94,11 @@ class Absorption:
         factors = linalg.lu_factor(np.eye(falls.size) + integrate)
         h = falls
         while True:
-            t = linalg.lu_solve(factors, h[-1] + integrate @ h)
+            last = h[-1] * k / (k + self.decay)  # past the grid, h falls at the rate of p
+            t = linalg.lu_solve(factors, last + integrate @ h)
             slope = k * (t - h)
-            lowest = h[-1] - panels.weights @ slope
-            inside = h[-1] - panels.integral_beyond(slope, c)
+            lowest = last - panels.weights @ slope
+            inside = last - panels.integral_beyond(slope, c)
             inside += (lowest - h[0]) * np.expm1(k * np.minimum(c - panels.edges[0], 0))
             yield inside.clip(0, 1)
             h = t - self.kernel @ slope - lowest * falls

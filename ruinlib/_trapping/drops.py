@@ -68,7 +68,7 @@ class Drops:
                 lambda t: t * float(math.log(k) + special.logsumexp(t * z + log_w)),
                 mean=k * self.mean - 1,
                 guess=0.5 / self.mean,
-                rtol=1e-3,
+                rtol=1e-8,
             )
         except NoCoefficientError:
             return 0.0

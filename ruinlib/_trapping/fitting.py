@@ -85,7 +85,7 @@ def _plug_in(
     method: str,
     bounds: tuple[float, float],
 ) -> FittedGrowthFragmentation:
-    smooth = method == "kde" and np.ptp(fractions) > 0  # a resample may be all ties
+    smooth = method == "kde" and np.ptp(fractions) > 1e-9  # a resample may be all ties
     law, mass = _kernel_law(fractions) if smooth else (fractions, 1.0)
     rate = float(np.clip(1 / max(waits.mean(), 1e-300), *bounds))
     data = waits, fractions, method, bounds

@@ -20,6 +20,7 @@ from .._foundations.checks import (
     plain,
     store,
 )
+from .._foundations.errors import warn
 from .._foundations.estimate import Estimate, average, frequency
 from .._foundations.events import JumpPaths
 from .._foundations.laws import LawLike, as_law
@@ -74,6 +75,10 @@ class GrowthFragmentation:
             raise ValueError(
                 "remaining, the share that survives a loss, must lie in (0, 1]; "
                 f"it runs from {low:g} to {high:g}."
+            )
+        if (unseen := float(law.cdf(np.array(1e-300)))) > 1e-9:
+            warn(
+                f"A share of {unseen:.1g} of the losses leaves under 1e-300, and counts as just that."
             )
         store(self, _drops=Drops(law))
 
@@ -179,7 +184,9 @@ class GrowthFragmentation:
         (c, free), jumps = self._coordinates(x), count("jumps", jumps)
         if self._drops.mean == 0:
             return np.zeros((*c.shape, jumps))
-        reach = float(c.max(initial=0)) + 20
+        # The grid must go so high that paths beyond it hardly come back within these losses.
+        rare = 12 / (self._absorption.decay or 1e-9)
+        reach = float(c.max(initial=0)) + min(max(min(rare, 2 * jumps * self._drops.mean), 20), 300)
         grid = self._absorption if reach < FAR else Absorption(self._drops, self._k, reach)
         terms = np.stack(list(itertools.islice(grid.hitting_terms(c), jumps)), axis=-1)
         return terms * free[..., None]
@@ -235,7 +242,7 @@ class GrowthFragmentation:
 
     def _grown(self, x: Array, wait: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.where(x > 1, x + (x - 1) * np.expm1(self.growth * wait), x)
+            return np.where(x > 1, x + (x - 1) * np.expm1(self.growth * wait), x).clip(max=1e280)
 
     def _households(self, start: float, n: int, rng: np.random.Generator) -> JumpPaths:
         return JumpPaths(
@@ -250,7 +257,7 @@ class GrowthFragmentation:
     ) -> Array:
         """Simulate capital exactly at the given times. The shape is (n_paths, len(times)).
 
-        Capital that outgrows floating point, after ``growth * t`` passes 700, is inf.
+        Capital is held at 1e280 times the threshold, so that it stays finite.
         """
         crowd = self._households(start, count("n_paths", n_paths), np.random.default_rng(rng))
         return self.threshold * crowd.observe(times)

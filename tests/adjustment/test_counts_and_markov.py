@@ -89,3 +89,8 @@ def test_a_loss_that_is_always_made_good_has_no_coefficient():
 def test_bad_models_name_the_cause(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_states_with_very_different_mgfs_do_not_underflow():
+    model = rl.MarkovModulated([[0, 1], [1, 0]], [stats.norm(-1001), stats.norm(999)])
+    assert model.adjustment_coefficient() == pytest.approx(2, rel=1e-9)

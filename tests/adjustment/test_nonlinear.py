@@ -15,6 +15,8 @@ PAPER = rl.NonlinearAR(lambda x: -0.2 * x**2, stats.expon(-0.7, 0.7 / 1.2))
         (stats.expon(-1e-9, 1e-9 / 1.2), 0.3),
         (stats.expon(-1e9, 1e9 / 1.2), -0.4),
         (stats.norm(-0.2), 0.9),
+        (stats.norm(-1), 0.95),
+        (stats.norm(-3), 0.5),
         (stats.uniform(-1.2, 2), 0.5),
         ([-2.0, -1.0, 2.0], 0.3),
     ],

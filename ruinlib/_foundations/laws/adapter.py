@@ -27,6 +27,10 @@ def as_law(source: LawLike, name: str = "law") -> Law:
                 f"as in stats.{source.name}({source.shapes})."
             )
         source = source()
+    if isinstance(source, type):
+        raise TypeError(f"{name} must be a distribution with its parameters, not the class itself.")
+    if isinstance(source, getattr(stats, "Normal", ())):  # which has a closed form
+        source = stats.norm(source.mean(), source.standard_deviation())
     if hasattr(source, "support"):
         ends = np.array(source.support(), dtype=float)
         if ends.shape != (2,):

@@ -35,10 +35,26 @@ def propagate(initial: Array, generator: Array, x: Array) -> Array:
         np.vander(part, _TERMS.size, increasing=True) @ (initial @ series) * np.exp(-part)[:, None]
     )
     matrix, bits = series.sum(axis=0) / math.e, whole.astype(np.int64)
-    for bit in range(int(bits.max(initial=0)).bit_length()):
+    doublings = int(bits.max(initial=0)).bit_length()
+    # Over very many steps, a diagonal entry next to 1 is held by its distance from 1.
+    leak = _leaks(generator / rate) if doublings > 16 else None
+    for bit in range(doublings):
         rows = np.where((bits >> bit & 1)[:, None], rows @ matrix, rows)
+        if leak is not None:
+            away = matrix - np.diag(matrix.diagonal())
+            leak = leak * (2 - leak) - (away * away.T).sum(axis=1)
         matrix = matrix @ matrix
+        if leak is not None:
+            np.fill_diagonal(matrix, np.where(leak < 0.5, 1 - leak, matrix.diagonal()))
     return rows.reshape(*x.shape, len(initial))
+
+
+def _leaks(generator: Array) -> Array:
+    """1 minus the diagonal of expm(generator), without cancellation, for rates of at most 1."""
+    total = np.zeros_like(generator)
+    for k in range(30, 0, -1):
+        total = generator @ (np.eye(len(generator)) + total) / k
+    return -total.diagonal()
 
 
 class PhaseLaw(Law):

@@ -16,7 +16,6 @@ from .families import FAMILIES, Family
 from .numerical import Tail, density_rule, read_tail
 
 _NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
-_MOST_ATOMS = 2**20
 _LEVELS = np.array([1e-14, 1e-11, 1e-8, 1e-6, 1e-4, 1e-3, 0.01, 0.04, 0.12, 0.28, 0.5])
 
 
@@ -39,8 +38,8 @@ class SciPyLaw(Law):
         self.support = float(low), float(high)
         with _probing():
             self.mean = float(source.mean())
-        if math.isnan(self.mean) and math.isfinite(low):
-            self.mean = math.inf
+        if not math.isfinite(self.mean) and math.isfinite(low) != math.isfinite(high):
+            self.mean = math.inf if math.isfinite(low) else -math.inf
         first, self.median, last = map(float, self.call("ppf", np.array([0.01, 0.5, 0.99])))
         self.spread = (last - first) / 4 or 1.0
 
@@ -83,7 +82,7 @@ class SciPyLaw(Law):
     def rule(self) -> tuple[Array, Array]:
         if self.discrete:
             return self._atoms()
-        edges = [self.call("ppf", np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99]))]
+        edges = [self.call("ppf", np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99])), self._knots]
         for sign, end, rate in zip((-1, 1), self.support, self.domain, strict=True):
             if math.isfinite(end):
                 edges += [np.array([end]), end + (self.median - end) * 2.0 ** -np.arange(1, 12)]
@@ -98,15 +97,28 @@ class SciPyLaw(Law):
             return density_rule(self._log_density, lambda x: self.call("cdf", x), cuts)
 
     def _atoms(self) -> tuple[Array, Array]:
-        reach = min(math.ceil(2000 * self.spread), _MOST_ATOMS)
-        reach = _MOST_ATOMS if 0 in self.domain else reach
-        first = max(self.support[0], self.median - reach)
-        x = np.arange(first, min(self.support[1], self.median + reach) + 1.0)
-        log_w = self._log_density(x)
+        """Every integer near the median and the ends. Further off, one stands for several."""
+        reach = 1e100 if 0 in self.domain else 2000 * (self.spread + 1)
+        logs = np.append(np.arange(8, 35, 2.0**-12), np.arange(35, 231, 0.01))
+        steps = np.append(np.arange(3000), np.rint(np.exp(logs[logs < math.log(reach)])))
+        anchors = [self.median, *filter(math.isfinite, self.support)]
+        x = np.unique(np.add.outer(anchors, np.append(steps, -steps)))
+        x = x[(x >= self.support[0]) & (x <= self.support[1])]
+        gaps = np.diff(x, prepend=x[0] - 1, append=x[-1] + 1)
+        log_w = self._log_density(x) + np.log((gaps[1:] + gaps[:-1]) / 2)
         x, log_w = x[np.isfinite(log_w)], log_w[np.isfinite(log_w)]
         return x, log_w - np.log(np.exp(log_w).sum())
 
+    @cached_property
+    def _knots(self) -> Array:
+        """Where a histogram or a mixture changes abruptly. Quantiles can miss a rare part."""
+        bins = np.asarray(getattr(getattr(self.source, "dist", None), "_hbins", []), dtype=float)
+        parts = [SciPyLaw(c, discrete=False).breaks for c in getattr(self.source, "components", [])]
+        return np.concatenate([bins if bins.size <= 300 else [], *parts])
+
     def sf(self, x: Array) -> Array:
+        if self.discrete and self.domain[1] == 0:  # SciPy may add up every mass below x
+            return self._enumerated.sf(x)
         return self.call("sf", np.floor(x) if self.discrete else x)
 
     def cdf(self, x: Array) -> Array:
@@ -120,7 +132,7 @@ class SciPyLaw(Law):
         if self.discrete:
             return self._enumerated.breaks
         points = np.concatenate(
-            [self.call("ppf", _LEVELS), self.call("isf", _LEVELS), self.corners]
+            [self.call("ppf", _LEVELS), self.call("isf", _LEVELS), self.corners, self._knots]
         )
         points = np.unique(points[np.isfinite(points)])
         for end, method in zip(self.support, ("ppf", "isf"), strict=True):
@@ -175,10 +187,7 @@ class SciPyLaw(Law):
         return np.eye(1, int(shape))[0], np.eye(int(shape), k=1) - np.eye(int(shape))
 
     def stop_loss(self, x: Array) -> Array:
-        if not self.discrete:
-            return super().stop_loss(x)
-        unlisted = max(self.mean - self._enumerated.mean, 0) if self.domain[1] == 0 else 0
-        return self._enumerated.stop_loss(x) + unlisted
+        return self._enumerated.stop_loss(x) if self.discrete else super().stop_loss(x)
 
     def _cgf(self, t: Array) -> Array:
         if (family := self._family) and family.cgf:

@@ -41,9 +41,11 @@ class IntegratedTail:
         return (np.nan_to_num(self._sf(x)).clip(0) * weights).sum(axis=-1)
 
     def __call__(self, x: Array) -> Array:
+        if not x.size:
+            return np.zeros(x.shape)
         inside = np.clip(x, self._edges[0], self._edges[-1])
-        first = int(np.searchsorted(self._edges, inside.min(initial=math.inf)))
-        last = int(np.searchsorted(self._edges, inside.max(initial=-math.inf)))
+        first = int(np.searchsorted(self._edges, inside.min()))
+        last = int(np.searchsorted(self._edges, inside.max()))
         cuts = np.union1d(inside, self._edges[first : last + 1])
         left, right = cuts[:-1], cuts[1:]
         panel = np.diff(self._edges)[np.searchsorted(self._edges, left, side="right") - 1]
@@ -64,6 +66,11 @@ def tilted_by_rejection(law: "Law", t: float) -> "Sampler":
     masses, peaks = -np.diff(tails), (edges[1:] if t > 0 else edges[:-1])
     cells = np.flatnonzero(masses > 0)
     chances = special.softmax(np.log(masses[cells]) + t * peaks[cells])
+    if t > 0 and edges[cells[-1] + 1] < law.support[1] and chances[-20:].sum() > 1e-7:
+        raise ValueError(
+            "The tilted claims reach so far that their probabilities underflow. "
+            "Use plain simulation with a finite horizon, or ruin_probability."
+        )
     kept = np.empty(0)  # drawn in bulk, since inversion has a high fixed cost
 
     def draw(size: int, rng: np.random.Generator) -> Array:
