@@ -14,6 +14,9 @@ from ._adjustment.counts import PoissonAR1, PoissonMA1
 from ._adjustment.estimators import estimate_adjustment
 from ._adjustment.markov import MarkovModulated
 from ._adjustment.nonlinear import NonlinearAR
+from ._claims.analysis import analyze
+from ._claims.reader import Claims, read_claims
+from ._claims.result import Analysis
 from ._classical.models import CramerLundberg, SparreAndersen
 from ._foundations.errors import DivergenceError, NoCoefficientError, RuinWarning
 from ._foundations.estimate import Estimate
@@ -29,6 +32,8 @@ __version__ = "0.1.0"
 __all__ = [
     "ARMA",
     "AggregatedAR1",
+    "Analysis",
+    "Claims",
     "CramerLundberg",
     "DivergenceError",
     "EmbrechtsSchmidli",
@@ -45,6 +50,7 @@ __all__ = [
     "SparreAndersen",
     "TailDiagnosis",
     "abscissa_of_convergence",
+    "analyze",
     "block_curve",
     "diagnose_tail",
     "estimate_abscissa",
@@ -54,6 +60,7 @@ __all__ = [
     "hill",
     "hill_limits",
     "mean_excess",
+    "read_claims",
     "replicate",
     "tail_ratio",
 ]

@@ -1,6 +1,5 @@
 """The abscissa of a law, and the two functions by which Theorem 1 recognises it."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._foundations.checks import Array, Values, numbers, plain

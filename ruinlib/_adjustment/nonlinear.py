@@ -192,7 +192,8 @@ class NonlinearAR(Process):
         """The largest increment that can occur, found by widening the range that is reached."""
         ends = np.array([self._pilot.start] * 2)
         for _ in range(300):
-            centres = self._advance(np.linspace(*ends.clip(-1e9 * self._law.spread), 201))
+            low, high = ends.clip(-1e9 * self._law.spread)
+            centres = self._advance(np.linspace(low, high, 201))
             ends = np.array([centres.min(), centres.max()]) + self._law.support
             if not ends[1] <= 0:
                 return math.inf

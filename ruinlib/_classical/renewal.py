@@ -62,7 +62,8 @@ def renewal_ruin(claims: Law, waits: Law, premium: float, root: float | None) ->
     if lost > 1e-4 or step > 0.2 * claims.mean:
         warn(
             "The waits are too long, beside the claims, for our lattice, so the ruin probability "
-            "is overstated. Check it by simulation, or use phase-type claims, which need no lattice."
+            "is overstated. Check it by simulation, or use phase-type "
+            "claims, which need no lattice."
         )
     exact = 0.0
     if claims.discrete and waits.discrete:

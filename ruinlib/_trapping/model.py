@@ -78,7 +78,8 @@ class GrowthFragmentation:
             )
         if (unseen := float(law.cdf(np.array(1e-300)))) > 1e-9:
             warn(
-                f"A share of {unseen:.1g} of the losses leaves under 1e-300, and counts as just that."
+                f"A share of {unseen:.1g} of the losses leaves under 1e-300, "
+                "and counts as just that."
             )
         store(self, _drops=Drops(law))
 

@@ -1,12 +1,22 @@
-"""Helpers for notebooks: explorers, tables, verdicts, self-checks and the plot style.
+"""Helpers for notebooks: explorers, tables, verdicts, self-checks, reports and the plot style.
 
-They need the ``notebook`` extra. ``import ruinlib`` does not load them.
+Live widgets need the ``notebook`` extra. ``import ruinlib`` loads none of this.
 """
 
 from ._answers import check_answer
 from ._explorer import Slider, explore
+from ._report import report, upload_claims
 from ._style import use_style
 from ._tables import table
 from ._verdicts import compare
 
-__all__ = ["Slider", "check_answer", "compare", "explore", "table", "use_style"]
+__all__ = [
+    "Slider",
+    "check_answer",
+    "compare",
+    "explore",
+    "report",
+    "table",
+    "upload_claims",
+    "use_style",
+]

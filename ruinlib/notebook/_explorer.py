@@ -177,8 +177,12 @@ class Explorer:
             return {"text/html": self.page()}
         frame = self.frame(self.start)  # the picture is what a saved notebook shows
         bundle = {"image/png": frame.encode("png")} if frame.picture else {}
-        live = self.widget()._repr_mimebundle_()
-        return bundle | {kind: data for kind, data in live.items() if kind != "text/plain"}
+        return bundle | live_bundle(self.widget())
+
+
+def live_bundle(widget: Any) -> dict[str, Any]:
+    """A widget's display data, without its text, which changes from run to run."""
+    return {kind: data for kind, data in widget._repr_mimebundle_().items() if kind != "text/plain"}
 
 
 def explore(

@@ -147,4 +147,6 @@ def test_bad_input_names_the_cause(call, message):
 
 def test_the_hitting_terms_sum_to_p_where_it_decays_very_slowly():
     model = Model([0.01], growth=1, rate=0.125)
-    assert model.hitting_distribution(3, 1000).sum() == pytest.approx(model.ruin_probability(3), 1e-3)
+    assert model.hitting_distribution(3, 1000).sum() == pytest.approx(
+        model.ruin_probability(3), 1e-3
+    )

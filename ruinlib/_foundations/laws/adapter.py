@@ -29,7 +29,7 @@ def as_law(source: LawLike, name: str = "law") -> Law:
         source = source()
     if isinstance(source, type):
         raise TypeError(f"{name} must be a distribution with its parameters, not the class itself.")
-    if isinstance(source, getattr(stats, "Normal", ())):  # which has a closed form
+    if type(source).__name__ in ("Normal", "StandardNormal"):  # which has a closed form
         source = stats.norm(source.mean(), source.standard_deviation())
     if hasattr(source, "support"):
         ends = np.array(source.support(), dtype=float)

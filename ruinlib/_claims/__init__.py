@@ -1,0 +1,1 @@
+"""A user's own claims: reading them from a file, and analysing them."""

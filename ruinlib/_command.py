@@ -1,0 +1,110 @@
+"""The ``ruinlib`` command."""
+
+import argparse
+import json
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from . import RuinWarning, __version__, analyze, read_claims
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"ruinlib: {' '.join(message.split())}\n")
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="ruinlib", description="Ruin theory for your own claims.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    command = commands.add_parser("analyze", help="analyse a file of claims", allow_abbrev=False)
+    add = command.add_argument
+    add("file", type=Path, metavar="FILE", help="CSV, TSV, plain text or .xlsx")
+    add("--loading", type=float, required=True, help="premium above expected claims, such as 0.2")
+    add("--target", type=float, default=0.005, metavar="P", help="ruin probability (default 0.005)")
+    add("--limit", type=float, metavar="L", help="also show the effect of capping each claim")
+    add(
+        "--reinsurer-loading",
+        type=float,
+        metavar="Q",
+        help="in the cap's price (default: --loading)",
+    )
+    add("--json", action="store_true", help="print JSON in place of text")
+    add("--html", type=Path, metavar="OUT", help="also write a report with plots")
+    add = command.add_argument_group("for ambiguous files").add_argument
+    add("--amount", metavar="COL", help="the column of amounts: its name, or position from 1")
+    add("--date", metavar="COL", help="the column of dates")
+    add("--no-dates", dest="date", action="store_const", const=False, help="ignore any dates")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--day-first", action="store_const", const=True, help="01/02/2024 is 1 February")
+    add(
+        "--month-first", dest="day_first", action="store_const", const=False, help="it is 2 January"
+    )
+    add("--delimiter", metavar="CHAR", help="the character between columns")
+    add("--encoding", metavar="NAME", help="of a text file, such as cp1250")
+    add("--sheet", metavar="NAME", help="of a workbook")
+    return parser
+
+
+def _check_destination(out: Path, source: Path) -> None:
+    if out.exists() and source.exists() and out.samefile(source):
+        raise ValueError("--html names the claims file itself, which is never overwritten.")
+    if out.exists() and not out.is_file():
+        raise ValueError(f"--html must name a file, and {str(out)!r} is something else.")
+    if not out.parent.is_dir():
+        raise ValueError(f"--html names a file in {str(out.parent)!r}, which is not a folder.")
+
+
+def _write_whole(out: Path, text: str) -> None:
+    """Write beside the destination and then rename, so that it is never left half written."""
+    draft = out.with_name(f".ruinlib-{os.getpid()}.tmp")
+    try:
+        draft.write_text(text, encoding="utf-8", errors="replace")
+        draft.replace(out)
+    except OSError as error:
+        raise OSError(f"The report cannot be written to {str(out)!r}: {error.strerror}.") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _analyze(args: argparse.Namespace) -> str:
+    if args.html:
+        _check_destination(args.html, args.file)
+    options = ("amount", "date", "decimal", "day_first", "delimiter", "encoding", "sheet")
+    with warnings.catch_warnings(action="ignore", category=RuinWarning):  # the result repeats them
+        claims = read_claims(args.file, **{name: getattr(args, name) for name in options})
+    result = analyze(
+        claims,
+        loading=args.loading,
+        target=args.target,
+        limit=args.limit,
+        reinsurer_loading=args.reinsurer_loading,
+    )
+    if args.html:
+        from .notebook import report
+
+        _write_whole(args.html, report(result).to_html(f"Ruin analysis of {args.file.name}"))
+    return json.dumps(result.to_dict(), indent=2, allow_nan=False) if args.json else repr(result)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    args = parser.parse_args(argv)
+    try:
+        text = _analyze(args)
+    except (ValueError, OSError) as error:
+        parser.error(str(error))
+    except MemoryError:
+        parser.error("There is not enough memory for this file.")
+    except KeyboardInterrupt:
+        return 130
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
