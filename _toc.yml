@@ -10,8 +10,13 @@ parts:
       - file: book/counts
       - file: book/trapping
       - file: book/stable
+      - file: book/abscissa
+  - caption: Practice
+    chapters:
+      - file: book/case-study
   - caption: Look-up
     chapters:
+      - file: book/command
       - file: book/notation
       - file: book/benchmarks
       - file: book/references
