@@ -69,10 +69,12 @@ def largest(x: Array, k: int) -> Array:
 
 
 def _excesses(top: Array) -> Array:
-    """Excesses over the last value of `top`, or over the middle of the gap if that one is tied."""
+    """Excesses over the last value of `top`. If that is tied, we move up past the ties."""
     above = top[top > top[-1]]
-    tied = 0 < above.size < top.size - 1
-    return above - ((top[-1] + above[-1]) / 2 if tied else top[-1])
+    if not 0 < above.size < top.size - 1:
+        return above - top[-1]
+    gap = np.diff(np.unique(top)[:3]).min()  # half of it undoes the effect of rounding
+    return above - above[-1] + gap / 2
 
 
 def diagnose_tail(x: ArrayLike) -> TailDiagnosis:
@@ -87,7 +89,7 @@ def diagnose_tail(x: ArrayLike) -> TailDiagnosis:
     -------
     TailDiagnosis
         The tail is heavy or light if the shape is more than two standard errors
-        beyond 0.05 or -0.05, and light if five or more values share the maximum.
+        beyond 0.05 or -0.05, and light if values pile up at the maximum.
         It is exponential if the shape is shown to lie between -0.2 and 0.15.
 
     Notes
@@ -104,7 +106,12 @@ def diagnose_tail(x: ArrayLike) -> TailDiagnosis:
     data = observations("x", x)
     top = largest(data, min(round(data.size**0.75), 5000) + 1)
     excesses, far = _excesses(top), _excesses(top[: math.isqrt(data.size) + 1])
-    capped = top.size > _FEWEST and top[4] == top[0]
+    ties = np.unique(top, return_counts=True)[1]
+    capped = (
+        top.size > _FEWEST
+        and ties[-1] >= 5
+        and (ties.size < 8 or ties[-1] > 2 * np.median(ties[-8:]))
+    )
     if excesses.size < _FEWEST or np.unique(excesses).size < 8:
         return TailDiagnosis("light" if capped else "undecided", None, excesses.size, None)
     shape = (1 - 1 / float(np.var(excesses / excesses.mean(), ddof=1))) / 2

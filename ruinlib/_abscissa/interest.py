@@ -129,7 +129,7 @@ class EmbrechtsSchmidli:
         below = 1 - np.minimum(y[alive] / equation.edges[0], 1) ** self._power
         result = np.array(y <= 0, dtype=float)
         result[alive] = (masses[:-1] + equation.factor * below) / (masses[-1] + equation.factor)
-        return plain(result.clip(0, 1))
+        return plain(result.clip(0, 1) * (y < equation.end))
 
     def required_capital(self, target: ArrayLike) -> Values:
         """Return the least capital, from zero up, whose ruin probability is at most `target`."""

@@ -15,19 +15,19 @@ Resolution = Literal["day", "month", "year"]
 
 _TIME = re.compile(r"(?:[T\s,]+|(?<=\d{4}):)\d{1,2}:\d{2}.*$", re.IGNORECASE)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+", re.IGNORECASE)
-_MONTHS = (  # how they begin in English, French, German, Italian, Spanish, Dutch and Danish
-    "jan|gen|ene",
-    "feb|f[eé]v",
-    "mar|mär|mrz|mrt|maa",
-    "apr|avr|abr",
-    "may|mai|mag|mei|maj",
-    "jun|juin|giu",
-    "jul|juil|lug",
-    "aug|ao[uû]|ago",
-    "sep|set",
-    "oct|okt|ott",
-    "nov",
-    "d[eé]c|dez|dic",
+_MONTHS = (  # in English, French, German, Italian, Spanish, Dutch and Danish
+    "january janvier januar gennaio enero januari",
+    "february février fevrier februar febbraio febrero februari",
+    "march mars märz mrz marzo maart mrt marts",
+    "april avril aprile abril",
+    "may mai maggio mayo mei maj",
+    "june juin juni giugno junio",
+    "july juillet juli luglio julio",
+    "august août aout agosto augustus",
+    "september septembre settembre septiembre",
+    "october octobre oktober ottobre octubre",
+    "november novembre noviembre",
+    "december décembre decembre dezember dicembre diciembre",
 )
 
 
@@ -52,16 +52,19 @@ def _parts(cell: str) -> _Parts | None:
     if found := re.fullmatch(r"(?P<y>\d{4})[-/](?P<m>\d\d?)", text) or re.fullmatch(
         r"(?P<m>\d\d?)[-/](?P<y>\d{4})", text
     ):
-        return _Parts(found["y"], int(found["m"]), 1, "month") if int(found["m"]) <= 12 else None
+        return (
+            _Parts(found["y"], int(found["m"]), 1, "month")
+            if int(found["m"]) <= 12
+            else _Parts(found["y"], 1, 1, "year")
+        )
     text = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b", "", text)
     words, figures = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
-    months = [
-        i for i, start in enumerate(_MONTHS, 1) if len(words) == 1 and re.match(start, words[0])
-    ]
-    if not months or len(figures) not in (1, 2):
+    if len(words) != 1 or len(words[0]) < 3 or len(figures) not in (1, 2):
         return None
+    months = [i for i, names in enumerate(_MONTHS, 1) if f" {words[0]}" in f" {names}"]
     year, *day = figures if len(figures[0]) == 4 else figures[::-1]
-    if len(year) not in (2, 4):
+    no_year = not day and len(year) == 2 and text[0].isdigit()  # as in 03-Jan
+    if not months or no_year or len(year) not in (2, 4) or (day and len(day[0]) > 2):
         return None
     return _Parts(year, months[0], int(day[0])) if day else _Parts(year, months[0], 1, "month")
 
@@ -74,6 +77,8 @@ def _numbered(cell: str) -> _Parts | None:
     """Read a bare number in a column of dates: a year, or a spreadsheet's count of days."""
     if found := re.fullmatch(r"(\d\d?|\d{4})(?:[.,]0+)?", cell):
         return _Parts(found[1], 1, 1, "year")
+    if found := re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])", cell):
+        return _Parts(found[1], int(found[2]), 1, "month")
     if found := re.fullmatch(r"([1-7]\d{4})(?:[.,]\d+)?", cell):
         date = datetime.date(1899, 12, 30) + datetime.timedelta(int(found[1]))
     elif re.fullmatch(r"\d{9,10}", cell):  # seconds since 1970
@@ -90,6 +95,15 @@ def _day_first(found: dict[str, _Parts], notes: list[str]) -> bool:
     if first and second:
         raise ValueError(
             f"The dates {shown(first)} and {shown(second)} put day and month in different orders."
+        )
+    short = [(p.day, int(p.year)) for c, p in open_.items() if re.match(r"\d\d-\d\d-\d\d\b", c)]
+    if len(short) > 1 and np.ptp([s[0] for s in short]) < np.ptp(
+        [s[1] for s in short if 0 < s[1] < 32] or 0
+    ):
+        raise ValueError(
+            f"A date such as {shown(next(iter(open_)))} may have its year "
+            "first. Write the years in "
+            "full, or give day_first (--day-first or --month-first) if the year is last."
         )
     doubt = next((cell for cell, parts in open_.items() if parts.day != parts.month), None)
     if doubt and not first and not second:
@@ -119,6 +133,8 @@ def parse_dates(
             if (parts := _parts(cell) or _numbered(cell)) is None:
                 raise refuse(cell)
             found[cell] = parts
+    if any(parts.resolution == "day" for parts in found.values()):
+        found.pop("0", None)  # a spreadsheet's empty date
     swap = not (_day_first(found, notes) if day_first is None else day_first)
     days = {}
     for cell, (year, month, day, _, either_way) in found.items():

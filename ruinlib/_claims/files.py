@@ -12,7 +12,8 @@ from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from .numbers import Exact, is_number, shown
+from .names import is_comment
+from .numbers import Exact, is_currency, is_number, shown
 
 Row = tuple[int, list[str]]
 
@@ -116,7 +117,11 @@ class Source:
             with self.path.open("rb") as file, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-                sheets = {sheet.title: sheet for sheet in book.worksheets}
+                sheets = {
+                    sheet.title: sheet
+                    for sheet in book.worksheets
+                    if sheet.sheet_state == "visible" or self._sheet
+                }
                 yield from _sheet_rows(sheets[self._choose_sheet(sheets)])
         except _Refusal:
             raise
@@ -164,10 +169,10 @@ def _sheet_rows(sheet: Any) -> Iterator[Row]:
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     """Split at a character, or at runs of spaces for " " and at longer runs for "  "."""
     if delimiter in (" ", "  "):
-        lines = (
-            re.sub(rf'[ \t]{{{len(delimiter)},}}(?=(?:[^"]*"[^"]*")*[^"]*$)', "\t", line.strip())
-            for line in lines
-        )
+        gaps = re.compile(
+            rf'[ \t]{{{len(delimiter)},}}(?=(?:[^"]*"[^"]*")*[^"]*$)'
+        )  # not in quotes
+        lines = (gaps.sub("\t", line.strip()) for line in lines)
         delimiter = "\t"
     reader, last = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     try:
@@ -190,7 +195,7 @@ def _swallows(cell: str, delimiter: str, width: int) -> bool:
 
 def _find_delimiter(lines: list[str], decimal: str | None) -> str:
     """The first delimiter that splits most rows alike. A tab stands for a single column."""
-    lines = [line.strip("\r\n") for line in lines if line.strip() and not line.startswith("#")]
+    lines = [line.strip("\r\n") for line in lines if line.strip() and not is_comment(line)]
     data = [line for line in lines if re.search(r"\d", line)]
     data = data[len(data) // 4 :]  # past any title
 
@@ -209,25 +214,31 @@ def _find_delimiter(lines: list[str], decimal: str | None) -> str:
         return found
     whole = [line.strip() for line in data if is_number(line.strip())]
     if len(whole) > 0.6 * len(data):  # each line reads as one number, such as 1,5 or 1 234
-        before = itertools.takewhile(lambda line: not is_number(line.strip()), lines)
-        header = [*before][-1:]
-        if not splits(",") or decimal == ",":
-            return "\t"
-        if header:
-            return "," if "," in re.sub(r'".*?"|\(.*?\)', "", header[0]) else "\t"
-        if decimal is None and all(re.fullmatch(r"\d+,\d+", line) for line in whole):
-            first = [int(line.split(",")[0]) for line in whole]
-            if all(1900 <= n <= 2100 for n in first) or first == [
-                *range(first[0], first[0] + len(first))
-            ]:
-                return ","
-            raise ValueError(
-                f"A row such as {shown(whole[0])} could be one number or two columns. Give "
-                "decimal (--decimal) for one number, or delimiter (--delimiter) for two columns."
-            )
-        return "\t"
+        above = list(itertools.takewhile(lambda line: not is_number(line.strip()), lines))
+        return _split_numbers(whole, above[-1] if above else None, decimal)
     spaced = next(filter(splits, ("  ", " ")), None)
     cells = [cell for line in data[:50] for cell in line.split()]
     if spaced and (not splits(",") or all(is_number(cell) for cell in cells if "," in cell)):
         return spaced
     return "," if splits(",") else "\t"
+
+
+def _split_numbers(lines: list[str], header: str | None, decimal: str | None) -> str:
+    """Decide whether lines such as "520,72" or "72 520" hold one number or several."""
+    names = re.sub(r"\(.*?\)", "", header or "").strip()
+    parts = re.sub(r'".*?"', "name", names).split(",")
+    if len(parts) > 1 and not is_currency(parts[-1].strip()) and any("," in n for n in lines):
+        return ","
+    for mark in "," * (header is None) + " " * (header is None or " " in names):
+        if decimal is None and all(re.fullmatch(rf"\d+(?:{mark}\d+)+(?:\.\d+)?", n) for n in lines):
+            first = [int(line.split(mark)[0]) for line in lines]
+            running = len(first) > 2 and first == [*range(first[0], first[0] + len(first))]
+            if mark == "," and (running or all(1900 <= n <= 2100 for n in first)):
+                return mark
+            if mark == " " or not any("." in line for line in lines):
+                raise ValueError(
+                    f"A row such as {shown(lines[0])} could be one number or two columns. Give "
+                    "decimal (--decimal) for one number, or delimiter "
+                    "(--delimiter) for two columns."
+                )
+    return "\t"

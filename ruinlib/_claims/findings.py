@@ -31,7 +31,7 @@ def _figure(value: float | None, otherwise: str = "none") -> str:
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
+    return _figure(100 * share) + "%"
 
 
 def summary(a: "Analysis") -> Iterator[tuple[str, str]]:
@@ -52,7 +52,13 @@ def summary(a: "Analysis") -> Iterator[tuple[str, str]]:
     if a.tail_index:
         yield "Capital from seen claims alone", _figure(a.empirical_capital)
     if a.reinsured:
-        yield "Capital with the limit", _figure(a.reinsured["required_capital"], "none is enough")
+        yield (
+            "Capital with the limit",
+            _figure(
+                a.reinsured["required_capital"],
+                "cannot be priced" if a.reinsured["ceded_share"] is None else "none is enough",
+            ),
+        )
 
 
 def findings(a: "Analysis") -> Iterator[tuple[str, str]]:
@@ -61,13 +67,15 @@ def findings(a: "Analysis") -> Iterator[tuple[str, str]]:
         yield (
             "Too few claims",
             (
-                f"With only {a.n_claims}, nothing can be said about the "
-                "tail, which is what decides "
-                "ruin. The figures describe these claims alone, and the true "
-                "capital may be far higher."
+                f"With only {a.n_claims}, little can be said about the tail, which is what decides "
+                "ruin. Take every figure as rough: the true capital may be far higher."
             ),
         )
-    yield "The tail", _TAILS[a.tail] + ' See the chapter "How light is a tail?"'
+    if a.loading > 3:
+        yield "The loading", "It is very high. For a loading of 20%, give 0.2."
+    capped = a.tail == "light" and a._amounts[-5] == a.largest
+    cap = " Several claims share the largest amount, so we take it to be a limit." * bool(capped)
+    yield "The tail", _TAILS[a.tail] + cap + ' See the chapter "How light is a tail?"'
     yield "The capital", _capital(a)
     yield "Trend and dependence", _dependence(a)
     if a.reinsured:
@@ -106,7 +114,9 @@ def _dependence(a: "Analysis") -> str:
     if tests is None:
         return f"The tests need {FEWEST_FOR_TESTS} totals that vary. By {unit}, there are {n}."
     direction = "rise" if tests["trend"] > 0 else "fall"
-    words = [f"There are {n:,} totals by {unit}."]
+    words = [f"There are {n:,} totals by {unit}, from {a._periods.starts[0]} on."]
+    if a._periods.strays:
+        words.append(f"They omit {a._periods.strays:,} of the claims, dated far from all the rest.")
     if tests["trend_pvalue"] < 0.05:
         words.append(
             f"They {direction} over time (p = {tests['trend_pvalue']:.1g}). "

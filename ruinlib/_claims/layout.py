@@ -1,208 +1,112 @@
-"""Where a table's header is, and which columns hold the amounts and the dates."""
+"""Where a table's header is, and what lies under it."""
 
 import re
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
+from .columns import Column
 from .dates import is_date
 from .files import Row
-from .numbers import is_missing, is_number, shown
+from .names import DATE, LABEL, MONEY, STATISTIC, TOTAL, YEAR, is_comment, says
+from .numbers import is_missing, is_number
 
-TOTAL = re.compile(
-    r"(?:^|\t)\W*(?:grand |sub-? ?)?(?:totals?|sum|totale|totaal|totalt|i alt|"
-    r"gesamt\w*|summe|somme|suma|summa)\b",
-    re.IGNORECASE,
-)
-_YEAR_WORDS = re.compile(r"year|jahr|\b(?:yr|ay|uy|ann[eé]e|anno|año|år|aar|jaar)\b")
-_DATE_WORDS = re.compile(r"date\b|\bdate|datum|\b(?:dato|data|fecha|time|timestamp|day|when)\b")
-_LABEL_WORDS = re.compile(
-    r"#|(?:claim|policy)(?:id|no|nr)|nummer|\b(?:id|no|nr|num|n°|number|"
-    r"num[eé]ro|ref|reference|policy|code|zip"
-    r"|postcode|key|index|row|rownames|unnamed|count|age|month|quarter|week|phone)\b"
-)
-_MONEY_WORDS = re.compile(
-    r"amount|loss|cost|paid|payment|payout|incurred|size|severity|value|"
-    r"damage|ultimate|reserve|outstanding"
-    r"|premium|deductible|recover|insured|indemnity|expense|betrag|schaden|"
-    r"montant|co[uû]t|import[eo]|bel[øo][bp]"
-    r"|bedrag|[€$£]|\b(?:amt|claims?|gross|net|sum|total|eur|usd|gbp)\b"
-)
+
+class Layout(NamedTuple):
+    rows_above: int  # the titles and the header
+    header: list[str] | None
+    columns: list[Column]
 
 
 def _is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
 
-@dataclass(frozen=True)
-class Column:
-    """A column's place, its name if it has one, and a sample of its cells."""
-
-    index: int
-    name: str
-    cells: list[str]
-
-    def __str__(self) -> str:
-        return shown(self.name) if self.name else f"column {self.index + 1}"
-
-    def _named(self, words: re.Pattern[str]) -> bool:
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", self.name)
-        return bool(words.search(spaced.lower()))
-
-    def mostly(self, test: Callable[[str], object]) -> bool:
-        return sum(bool(test(cell)) for cell in self.cells) > 0.5 * len(self.cells)
-
-    @cached_property
-    def _integers(self) -> list[int]:
-        """The values, if all that are numbers are plain whole numbers."""
-        found = [
-            re.fullmatch(r"([0-9]{1,18})(?:\.0)?", cell) for cell in self.cells if is_number(cell)
-        ]
-        return [int(match[1]) for match in found if match] if all(found) else []
-
-    @property
-    def is_money_by_name(self) -> bool:
-        others = (_LABEL_WORDS, _YEAR_WORDS, _DATE_WORDS)
-        return self._named(_MONEY_WORDS) and not any(map(self._named, others))
-
-    @property
-    def is_dates(self) -> bool:
-        if not self.mostly(is_number):
-            return self.mostly(is_date) or (
-                self._named(_DATE_WORDS) and self.mostly(re.compile(r"\d[-/.]\d").search)
-            )
-        spelled = all(map(is_date, self.cells)) and not self.is_money_by_name
-        return spelled or (
-            self._named(_DATE_WORDS)
-            and not self._named(_MONEY_WORDS)
-            and self.mostly(lambda c: len(c) > 4)
-        )
-
-    @property
-    def is_years(self) -> bool:
-        if not self._integers or self.is_money_by_name:
-            return False
-        if self._named(_YEAR_WORDS) and max(self._integers) < 100:
-            return True
-        labelled = self._named(_LABEL_WORDS) and not self._named(_YEAR_WORDS)
-        return not labelled and all(1900 <= n <= 2100 for n in self._integers)
-
-    @property
-    def is_label(self) -> bool:
-        """Whether the numbers only identify or classify the rows."""
-        if any(map(self._named, (_LABEL_WORDS, _YEAR_WORDS, _DATE_WORDS))):
-            return not re.search("amount|paid|incurred", self.name.lower())
-        values = self._integers
-        if not values or (self.is_money_by_name and not re.fullmatch("claims?", self.name.lower())):
-            return False
-        running = len(set(values)) == len(values) > 2 and max(values) - min(values) < 1.2 * len(
-            values
-        )
-        return running or any(re.match(r"0[0-9]", cell) for cell in self.cells)
-
-    @property
-    def is_amounts(self) -> bool:
-        return self.mostly(is_number) and not (self.is_label or self.is_years or self.is_dates)
-
-
 def _cell(cells: list[str], index: int) -> str:
     return cells[index] if index < len(cells) else ""
 
 
-def find_columns(sample: list[Row]) -> tuple[int, list[str] | None, list[Column]]:
-    """Return the number of rows above the data, the header if there is one, and the columns."""
+def _filled_width(cells: list[str]) -> int:
+    return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
+
+
+def _uncommented(cells: list[str]) -> list[str]:
+    """A header may be written as a comment, as NumPy does."""
+    if not is_comment(cells[0]):
+        return cells
+    return [cells[0].lstrip("# "), *cells[1:]]
+
+
+def _header_place(rows: list[list[str]], typed: list[int], width: int) -> int | None:
+    """The row that names the columns, given those that mostly hold numbers or dates."""
+
+    def naming(k: int) -> tuple[bool, int, int]:
+        """Whether row k has known names, how many cells it names, and k."""
+        cells = [_cell(rows[k], i) for i in typed]
+        wanted = not any(map(_is_value, cells)) and not all(map(is_missing, cells))
+        if is_comment(rows[k][0]) and len(rows[k]) - (rows[k][0] == "#") not in (width, width - 1):
+            wanted = False
+        known = any(says(cell, MONEY, DATE, YEAR) and len(cell) < 30 for cell in cells)
+        return wanted and known, wanted * sum(map(bool, rows[k])), k
+
+    full = (k for k, cells in enumerate(rows) if all(_is_value(_cell(cells, i)) for i in typed))
+    first = next(full, len(rows))
+    best = max(map(naming, range(first)), key=lambda found: found[1:], default=(False, 0, 0))
+    if not best[0]:  # a title such as "Year, 2023" looks like data, so look a little further
+        for known, _, k in map(naming, range(first, min(first + 5, len(rows) - 1))):
+            if (
+                known
+                and not TOTAL.search("\t".join(rows[k]))
+                and not re.search(r"\d", "".join(rows[k]))
+            ):
+                return k
+    if best[1]:
+        return best[2]
+    top = [cell for cell in rows[0] if cell]
+    words = [cell for cell in top if not re.fullmatch(r"(?:19|20)\d\d", cell)]
+    numbered = len(top) > 1 and top == [str(i) for i in range(len(top))]  # as pandas names them
+    yearly = 0 < len(words) < len(top) and all(
+        c.isalpha() and says(c, MONEY, DATE, LABEL) for c in words
+    )
+    return 0 if numbered or yearly else None
+
+
+def find_layout(sample: list[Row]) -> Layout:
     rows = [cells for _, cells in sample]
-    data = [cells for cells in rows if any(map(_is_value, cells))]
+    data = [cells for cells in rows if any(map(_is_value, cells)) and not is_comment(cells[0])]
     if not data:
         raise ValueError("The file has no amounts: no cell in its first rows is a number.")
     counts = Counter(i for cells in data for i, cell in enumerate(cells) if _is_value(cell))
     typed = [i for i, n in counts.items() if n >= 0.5 * max(counts.values())]
-    full = (k for k, cells in enumerate(rows) if all(_is_value(_cell(cells, i)) for i in typed))
-    above = rows[: next(full, len(rows))]
+    width = Counter(map(_filled_width, data[::-1])).most_common(1)[0][0]
 
-    def naming(k: int) -> int:
-        """How many cells row k names, if it could be the header."""
-        cells = [_cell(above[k], i) for i in typed]
-        wanted = not any(map(_is_value, cells)) and not all(map(is_missing, cells))
-        return sum(map(bool, above[k])) * (wanted and not above[k][0].startswith("# "))
-
-    place = max(range(len(above)), key=lambda k: (naming(k), k), default=None)
-    if place is not None and naming(place):
-        header, skipped = rows[place], place + 1
-    else:
-        header, skipped = (
-            None,
-            next(
-                k for k, cells in enumerate(rows) if any(_is_value(_cell(cells, i)) for i in typed)
-            ),
+    place = _header_place(rows, typed, width)
+    header = None if place is None else rows[place]
+    if place is None:
+        above = next(
+            k for k, row in enumerate(rows) if any(_is_value(_cell(row, i)) for i in typed)
         )
-    body = [cells for cells in rows[skipped:] if cells != header and not cells[0].startswith("#")]
-    body = [cells for cells in body if not TOTAL.search("\t".join(cells))] or body
-    width = max(Counter(map(len, body)).most_common(1)[0][0] if body else 0, len(header or ()))
-    names = header or []
-    if header and len(header) == width - 1 and [c[0] for c in body[:2]] == ["1", "2"]:
-        names = ["", *header]  # R leaves its row numbers without a name
+    else:
+        above = place + 1
+    body = [cells for cells in rows[above:] if cells != header and not is_comment(cells[0])]
+    body = [
+        c for c in body if not (TOTAL.search(row := "\t".join(c)) or STATISTIC.search(row))
+    ] or body
+
+    names = _uncommented(header) if header else []
+    if header and header[0] == "#" and len(header) > width:
+        names = header[1:]
+    firsts = [cells[0] for cells in body]
+    if (
+        len(names) == width - 1 > 0
+        and len(set(firsts)) == len(firsts)
+        and all(map(str.isdigit, firsts))
+    ):
+        names = ["row", *names]  # R and pandas can leave their row numbers without a name
+    width = max(width, len(names)) if header else max(map(_filled_width, body), default=width)
     columns = [
         Column(
             i, _cell(names, i), [cell for cells in body if not is_missing(cell := _cell(cells, i))]
         )
         for i in range(width)
     ]
-    return skipped, header, columns
-
-
-def _asked(columns: list[Column], option: str, wanted: str | int) -> Column:
-    key = " ".join(str(wanted).lower().split())
-    found = [c for c in columns if " ".join(c.name.lower().split()) == key]
-    found = found or [c for c in columns if str(c.index + 1) == key]
-    if len(found) != 1:
-        problem = "several columns" if found else "no column"
-        raise ValueError(
-            f"{option}={shown(str(wanted))} matches {problem}. Give a name, or a position from 1. "
-            f"The columns are {_listed(columns)}."
-        )
-    return found[0]
-
-
-def _listed(columns: list[Column]) -> str:
-    return ", ".join(map(str, columns[:12])) + ", …" * (len(columns) > 12)
-
-
-def amount_column(columns: list[Column], wanted: str | int | None, notes: list[str]) -> Column:
-    if wanted is not None:
-        return _asked(columns, "amount", wanted)
-    found = [c for c in columns if c.is_amounts]
-    named = [c for c in columns if c.is_money_by_name and not c.is_label and not c.is_dates]
-    named = [c for c in named if c in found or (c.cells and c.mostly(re.compile(r"^\W*\d").search))]
-    if len(named) == 1:
-        if others := [c for c in found if c not in named]:
-            notes.append(
-                f"Took {named[0]} as the amount, and ignored the numbers in {_listed(others)}."
-            )
-        return named[0]
-    if len(found) == 1 and not named:
-        return found[0]
-    if found:
-        raise ValueError(
-            f"Several columns could be the amount: {_listed(named or found)}. "
-            "Choose one with amount (--amount)."
-        )
-    raise ValueError(
-        f"No column looks like amounts: {_listed(columns)} hold text, years, dates or IDs. "
-        "If one of them is the amount, name it with amount (--amount)."
-    )
-
-
-def date_column(columns: list[Column], wanted: str | int | bool | None) -> Column | None:
-    if wanted is False:
-        return None
-    if wanted is not None:
-        return _asked(columns, "date", wanted)
-    found = [c for c in columns if c.cells and c.is_dates] or [c for c in columns if c.is_years]
-    if len(found) > 1:
-        raise ValueError(
-            f"Several columns could be the date: {_listed(found)}. Choose one with date (--date), "
-            "or none with date=False (--no-dates)."
-        )
-    return found[0] if found else None
+    return Layout(above, header, columns)

@@ -37,7 +37,7 @@ _CODES = (
     "KRW|SGD|HKD|ILS|AED|IDR|euros?|kr\\.?|s?fr\\.?|rs\\.?|zł|Kč|Ft|lei|TL"
 )
 # Any other non-ASCII sign counts, since a currency sign is garbled by a wrong code page.
-_CURRENCY = rf"(?:{_CODES}|[A-Z]{{0,2}}\$|[^\x00-\x7f\s\d−–’]{{1,4}}\.?)"
+_CURRENCY = rf"(?:{_CODES}|[A-Z]{{0,2}}\$|[^\x00-\x7f\s\d−–’≥≤≈±‰万萬億亿千百]{{1,4}}\.?)"
 _SAME = {"€": "EUR", "$": "USD", "US$": "USD", "£": "GBP"}
 _AMOUNT = re.compile(
     rf"""(?P<open>\()?(?P<sign>[-+−–])?\s*(?P<before>{_CURRENCY})?\s*(?P<late>[-−–(])?\s*
@@ -110,6 +110,9 @@ def parse_amounts(
             continue
         if is_missing(cell):
             values[i] = np.nan
+            continue
+        if cell.endswith("-") and is_currency(cell[:-1].strip()):  # the accountant's zero
+            values[i] = 0
             continue
         match, marks = _readings(cell)
         if match is None or not marks:

@@ -21,6 +21,7 @@ class Periods(NamedTuple):
     unit: str
     starts: Array
     totals: Array
+    strays: int  # claims left out because their dates are far from all the others
 
 
 def period_totals(amounts: Array, dates: Array, resolution: str) -> Periods | None:
@@ -29,7 +30,14 @@ def period_totals(amounts: Array, dates: Array, resolution: str) -> Periods | No
     if not known.any():
         return None
     amounts, dates = amounts[known], dates[known]
-    span = int((dates.max() - dates.min()).astype(int))
+    low, high = np.quantile(dates.astype(int), [0.02, 0.98])
+    near = abs(dates.astype(int) - (low + high) / 2) <= max(high - low, 366)  # not placeholders
+    amounts, dates = amounts[near], dates[near]
+    days = np.unique(dates)
+    months = np.unique(days.astype("datetime64[M]")).astype(int)
+    if resolution != "year" and months.size == days.size and 3 * days.size <= dates.size:
+        resolution = "year" if np.diff(months).min(initial=3) >= 3 else "month"  # one date for each
+    span = int((days[-1] - days[0]).astype(int))
     unit = (
         resolution
         if resolution != "day"
@@ -46,7 +54,7 @@ def period_totals(amounts: Array, dates: Array, resolution: str) -> Periods | No
     if unit != resolution and totals.size > 2:  # a period that was barely observed would look quiet
         keep[0] = dates.min() - starts[0] <= (starts[1] - starts[0]) / 4
         keep[-1] = starts[-1] - dates.max() <= (starts[-1] - starts[-2]) / 4 + 1
-    return Periods(unit, starts[:-1][keep], totals[keep])
+    return Periods(unit, starts[:-1][keep], totals[keep], int((~near).sum()))
 
 
 def rank_tests(totals: Array) -> dict[str, float] | None:
@@ -85,4 +93,4 @@ def dependent_coefficient(
             return None, [
                 f"No {periods.unit} made a loss at this premium, so the totals give no coefficient."
             ]
-    return estimate, [str(doubt.message) for doubt in doubts]
+    return estimate, ["It rests on the few worst periods, so it is rough."] * bool(doubts)

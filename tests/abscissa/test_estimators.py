@@ -82,6 +82,13 @@ def test_exponential_tails_are_seldom_called_heavy(law):
     assert np.mean(kinds == "heavy") <= 0.05
 
 
+def test_zeros_and_repeats_do_not_hide_a_heavy_tail():
+    claims = stats.pareto(1.5, scale=100).rvs(2000, random_state=1)
+    assert rl.diagnose_tail(np.append(claims[:600], np.zeros(9400))).kind == "heavy"
+    assert rl.diagnose_tail(np.repeat(claims, 5)).kind == "heavy"
+    assert rl.diagnose_tail(np.minimum(claims, np.sort(claims)[-8])).kind == "light"
+
+
 def test_a_small_sample_is_undecided_and_a_large_one_checks_theorem_3_10():
     x = stats.expon(-1, 1 / 1.2).rvs(10**6, random_state=1)
     assert rl.diagnose_tail(x[:60]).kind == "undecided"

@@ -97,6 +97,18 @@ def test_inflation_is_reported_as_a_trend(tmp_path):
     assert "rise over time" in result.to_dict()["findings"]["Trend and dependence"]
 
 
+def test_placeholder_dates_and_year_ends_are_not_mistaken_for_dependence(tmp_path):
+    rng = np.random.default_rng(1)
+    amounts, days = rng.exponential(size=2000) + 0.01, rng.integers(3650, size=2000)
+
+    def findings(days):
+        claims = rl.read_claims(write(tmp_path / "a.csv", amounts, days))
+        return rl.analyze(claims, loading=0.2).to_dict()["findings"]["Trend and dependence"]
+
+    assert "120 totals by month, from 2000-01-01 on. They omit 1 " in findings([-36500, *days[1:]])
+    assert "10 totals by year" in findings(days // 365 * 365 + 180)
+
+
 @pytest.fixture
 def claims_file(tmp_path):
     path = write(tmp_path / "a&b.csv", stats.lomax(2).rvs(800, random_state=1) + 1, np.arange(800))

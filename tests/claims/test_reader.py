@@ -102,13 +102,30 @@ def test_every_encoding_gives_the_clean_result(read, encoding):
         ("Loss\n1,5\n22,25\n", [1.5, 22.25]),
         ("1,5\n22\n", [1.5, 22]),
         ("1,234.50\n22.00\n", [1234.5, 22]),
-        ("1 234\n22 000\n", [1234, 22000]),
+        ("Loss, EUR\n1,5\n22,25\n", [1.5, 22.25]),
+        ("Loss\n1 234\n22 000\n", [1234, 22000]),
         ("1990,500\n1991,730\n", [500, 730]),
         ('"size","year"\n520,72\n1033, 75\n', [520, 1033]),
         ("Amount\n1999\n2005\n", [1999, 2005]),
         ("Amount\n£1,234\n£950\n", [1234, 950]),
         ("a,Amount\nx,1.234\n", [1.234]),
         ("Amount\n1\n2\n3\n", [1, 2, 3]),
+        ('"year" "size"\n"5" 1990 7898\n"9" 1991 7487\n', [7898, 7487]),
+        ("# year size\n1990 7898\n1991 7487\n", [7898, 7487]),
+        ("0,1\n2020-01-15,100\n2020-01-16,30\n", [100, 30]),
+        ("Claim,2023\nA,1200\nB,3400\n", [1200, 3400]),
+        ("Year,2023\nClaim,Amount\nA,1200\nB,3400\n", [1200, 3400]),
+        ("Claim,Settlement\n10234,100.5\n10950,7\n", [100.5, 7]),
+        ("LOSS_DT,LOSSID,X\n20200115,10234,100.5\n20200117,10950,7\n", [100.5, 7]),
+        ("Deductible,Loss to date\n500,100\n500,7\n", [100, 7]),
+        ("Claim no,Amount\n#101,11\n#102,200\n", [11, 200]),
+        ("Year,Claim,Amount\n2019,A,100\n2019,B,250\n2019,Total,350\n2020,C,40\n", [100, 250, 40]),
+        ("Line,Amount\nFire,1\nFire Total,1\nCar,4\nCar,5\nCar Total,9\nAll,10\n", [1, 4, 5]),
+        ("Claim,Amount\nA,1\nB,5\nTotal,6\nAverage,3\nMax,5\n", [1, 5]),
+        ("Year,Amount\n2019,1\n2019,2\n,3\n2020,4\n2020,1\n,5\n,8\n", [1, 2, 4, 1]),
+        ("Type,Amount\nPartial,100\nPartial,250\nTotal loss,9000\n", [100, 250, 9000]),
+        ("Type,Amount\n" + "Total,7\nPartial,2\nTotal,8\nTotal,8\n" * 3, [7, 2, 8, 8] * 3),
+        ("Amount\n100\n650\nTotal\n750\n", [100, 650]),
         ("Amount\n10\n20\n5\n7\n42\n", [10, 20, 5, 7]),
         (
             "Region,Amount\nN,1\nN,2\nSubtotal,3\nS,4\nS,5\nSubtotal,9\nGrand total,12\n",
@@ -144,6 +161,10 @@ def test_rows_that_are_left_out_are_reported(read):
         ("Loss\n1,234\n2,500\n", "ambiguous.*--decimal", {"decimal": "."}, 1234),
         ("Year;Loss\n2001;1.234\n", "ambiguous.*--decimal", {"decimal": ","}, 1234),
         ("520,72\n1033,75\n", "one number or two.*--decimal", {"decimal": ","}, 520.72),
+        ("size,year\n1.051,72\n520,72\n", "ambiguous.*--decimal", {"decimal": ","}, 1051),
+        ("72 520\n73 630\n", "one number or two", {"delimiter": " ", "amount": 2, "date": 1}, 520),
+        ("Year,Premium\n2001,50\n", "No column looks like", {"amount": "premium"}, 50),
+        ("Date,Loss\n20-01-15,5\n21-03-28,6\n", "year first", {"date": False}, 5),
         ("Date,Loss\n01/02/2024,5\n", "ambiguous.*--day-first", {"day_first": True}, 5),
         ("A,B,Loss\n2020-01-01,2020-02-01,5\n", "Several columns.*--date", {"date": "b"}, 5),
         ("Date,Loss\n2020-02-30,5\n", "Row 2.*--no-dates", {"date": False}, 5),
@@ -168,6 +189,9 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
         ("Date,Loss\n", "no amounts"),
         ("Loss\n5\nabout 7\n6\n", "Row 3 has 'about 7'"),
         ("Loss\n5\n7k\n6\n", "Row 3"),
+        ("Loss\n5\n7万\n6\n", "Row 3"),
+        ("Loss,Ccy\n5,EUR\n7,JPY\n", "more than one currency"),
+        ("Year  Age  Paid\n2001  30  5\n2002  41  6\n2003       9\n", "Row 4 has fewer cells"),
         ("Loss\n$5\n€7\n", "more than one currency"),
         ("Year;Loss\n2001;1,5\n2001;2.5\n", "Row 3.*one style"),
         ("Year,Loss\n2001,5\n2001,6\n2001,1,200\n", "Row 4 has more cells"),
@@ -240,3 +264,8 @@ def test_real_files_need_no_options(real_data, name, rows, total, first_date):
     assert (result.n_claims, claims.dates[0]) == (rows, np.datetime64(first_date))
     assert result.total == pytest.approx(total, rel=1e-12)
     assert (result.tail == "heavy") == name.endswith("fire")
+
+
+def test_an_amount_column_that_starts_empty_is_still_the_amount(read):
+    with pytest.warns(rl.RuinWarning, match="2,100 missing"):
+        assert read("Area,Loss\n" + "55.5,\n" * 2100 + "60.5,7\n").amounts.tolist() == [7]
