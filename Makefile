@@ -9,7 +9,7 @@ export PATH := $(BIN):$(PATH)
 # Threads slow our many small matrix products down, and compete with parallel tests.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test test-browser lab lint refresh benchmark clean
+.PHONY: book test test-browser test-install lab lint coursework refresh benchmark clean
 
 book: $(READY)
 	"$(BIN)/jupyter-book" build . -W -n --keep-going --all
@@ -19,7 +19,7 @@ test: $(READY)
 	"$(BIN)/pytest" -n 2 --dist loadfile --nbval --nbval-current-env book tests ruinlib
 
 test-browser: $(READY) _build/html/index.html
-	"$(BIN)/pytest" tests/browser
+	"$(BIN)/pytest" -n 2 tests/browser
 
 _build/html/index.html:
 	$(MAKE) book
@@ -31,6 +31,13 @@ lint: $(READY)
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache --no-logo
+
+coursework: $(READY)
+	"$(BIN)/python" tools/coursework.py _build/coursework
+
+test-install: $(READY)
+	bash .ci/check-install
 
 refresh: $(READY)
 	"$(BIN)/python" tools/refresh.py $(NOTEBOOKS)

@@ -2,20 +2,31 @@ title: Modern Ruin Theory
 author: the ruinlib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, tests, ruinlib, README.md, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, tests, ruinlib, CONTRIBUTING.md, README.md, "**.ipynb_checkpoints"]
 execute:
   execute_notebooks: force
   timeout: 600
   stderr_output: error
+html:
+  use_multitoc_numbering: false  # it would stop chapters from running side by side
 parse:
   myst_enable_extensions: [colon_fence, dollarmath, deflist]
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     chapter_markup: book/_ext
+    scoreboard: book/_ext
     static_site: book/_ext
   recursive_update: true
   config:
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: py:obj
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nitpick_ignore_regex: [["py:.*", ".*"]]  # docstrings name arguments and outside types too
+    toc_object_entries_show_parents: hide
     html_static_path: [book/_static]
     html_context: {default_mode: auto}
     html_css_files: [book.css]

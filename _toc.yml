@@ -14,9 +14,14 @@ parts:
   - caption: Practice
     chapters:
       - file: book/case-study
+      - file: book/command
+      - file: book/teaching
   - caption: Look-up
     chapters:
-      - file: book/command
+      - file: book/scoreboard
       - file: book/notation
+      - file: book/api
+      - file: book/methods
+      - file: book/actuar
       - file: book/benchmarks
       - file: book/references

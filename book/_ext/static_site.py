@@ -1,4 +1,4 @@
-"""Make pages that need neither a kernel nor a network."""
+"""Make pages that need neither a kernel nor a network, using several cores."""
 
 import os
 from typing import Any
@@ -24,5 +24,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[STATIC_FLAG] = os.environ["TQDM_DISABLE"] = (
         "1"  # the kernels inherit these
     )
+    app.parallel = max(
+        app.parallel, min(os.cpu_count() or 1, 4)
+    )  # chapters run side by side
     app.connect("html-page-context", _drop_thebe, priority=900)
-    return {"parallel_read_safe": True}
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -36,8 +36,8 @@ def replicate(
         The source of all the streams.
     workers : int or map-like callable
         A number of processes (-1 for every core), or a function such as
-        ``multiprocessing.Pool.map`` or Dask's ``Client.map``. The results are
-        the same for any value.
+        ``multiprocessing.Pool.map`` or, with the ``dask`` extra, ``Client.map``.
+        The results are the same for any value.
     progress : bool
         Whether a run that lasts over two seconds shows a progress bar.
 

@@ -18,6 +18,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     metadata: dict[str, Any] = field(default_factory=dict)
+    anchor: str = ""
 
     def __repr__(self) -> str:
         lines = [self.header, *self.rows]
@@ -30,8 +31,9 @@ class Table:
             "<tr>" + "".join(f"<td>{markup(cell)}</td>" for cell in row) + "</tr>\n"
             for row in self.rows
         )
-        page = f'<table class="ruin-table"><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody>'
-        return page + "</table>", self.metadata
+        name = f' id="{self.anchor}"' * bool(self.anchor)
+        start = f'<table class="ruin-table"{name}><thead><tr>{head}</tr></thead>'
+        return f"{start}\n<tbody>{body}</tbody></table>", self.metadata
 
 
 def table(header: Sequence[str], rows: Iterable[Iterable[Any]], *, spec: str = ".4g") -> Table:

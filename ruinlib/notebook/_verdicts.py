@@ -4,6 +4,7 @@ Each paper has a file in `reported/` that records its figures and claims, each
 with its section and the verdict that we stand by.
 """
 
+import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
@@ -19,9 +20,13 @@ HEADER = ["Where", "What", "Reported", "Ours", "99% band", "Verdict"]
 _FOLDER = Path(__file__).with_name("reported")
 
 
+def papers() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
 def reported(paper: str) -> dict[str, dict[str, str]]:
     """Everything recorded for one paper, by key."""
-    choice("paper", paper, sorted(path.stem for path in _FOLDER.glob("*.toml")))
+    choice("paper", paper, papers())
     return tomllib.loads((_FOLDER / f"{paper}.toml").read_text(encoding="utf-8"))
 
 
@@ -83,4 +88,6 @@ def compare(paper: str, ours: Mapping[str, Any]) -> Table:
             )
     columns = [i for i in range(len(HEADER)) if any(row[i] for row in records.values())]
     rows = [[row[i] for i in columns] for row in records.values()]
-    return Table([HEADER[i] for i in columns], rows, {"paper": paper, "verdicts": records})
+    anchor = "verdict-" + re.sub(r"\W+", "-", next(iter(records), ""))
+    metadata = {"paper": paper, "anchor": anchor, "verdicts": records}
+    return Table([HEADER[i] for i in columns], rows, metadata, anchor)

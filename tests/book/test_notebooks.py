@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from ruinlib.notebook._verdicts import _FOLDER, reported
+from ruinlib.notebook._verdicts import papers, reported
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("book/*.ipynb"))}
@@ -47,7 +47,7 @@ def test_the_prose_is_plain_markdown(cells):
             assert not re.search(r"```\{|:::|\{[\w:]+\}`|^\(\S+\)=", cell.source, re.MULTILINE)
 
 
-@pytest.mark.parametrize("paper", sorted(path.stem for path in _FOLDER.glob("*.toml")))
+@pytest.mark.parametrize("paper", papers())
 def test_every_reported_figure_gets_a_verdict_in_its_chapter(paper):
     judged = set()
     for cell in NOTEBOOKS[paper].cells:

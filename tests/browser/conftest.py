@@ -1,7 +1,11 @@
 """Chromium, cut off from everything but this machine."""
 
+import functools
+import http.server
 import os
 import shutil
+import threading
+from pathlib import Path
 from urllib.parse import urlparse
 
 import pytest
@@ -36,3 +40,20 @@ def page(browser):
     page.on("requestfailed", lambda request: problems.append(request.url))
     yield page
     context.close()
+
+
+class _QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *args):
+        pass
+
+
+@pytest.fixture(scope="session")
+def served():
+    """The address of the built site on this machine, for what a file cannot do."""
+    handler = functools.partial(
+        _QuietHandler, directory=Path(__file__).parents[2] / "_build" / "html"
+    )
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()

@@ -1,0 +1,68 @@
+"""A chapter's explorer under a live kernel."""
+
+import os
+import re
+import secrets
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+BOOK = Path(__file__).parents[2] / "book"
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """JupyterLab on this machine, with the primer as far as its first explorer."""
+    notebook = nbformat.read(BOOK / "classical.ipynb", 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    notebook.cells = [code[0], next(cell for cell in code if "explore(" in cell.source)]
+    for cell in notebook.cells:
+        cell.outputs = []
+    nbformat.write(notebook, tmp_path / "primer.ipynb")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port, token = probe.getsockname()[1], secrets.token_hex()
+    options = [
+        *("--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--port-retries=0"),
+        f"--IdentityProvider.token={token}",
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    private = {name: str(tmp_path / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR")}
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | private) as server:
+        try:
+            for _ in range(300):
+                with socket.socket() as knock:
+                    if knock.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.2)
+            yield f"http://127.0.0.1:{port}/lab/tree/primer.ipynb?token={token}"
+        finally:
+            server.terminate()
+
+
+def test_dragging_a_live_slider_redraws_its_explorer(lab, page):
+    page.set_default_timeout(90_000)
+    page.goto(lab)
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+    )
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+    picture, handle = page.locator(".widget-html img"), page.locator(".noUi-handle").last
+    expect(picture).to_have_attribute("alt", re.compile("Loading = 0.2"), timeout=90_000)
+    before = picture.get_attribute("src")
+
+    handle.hover()
+    page.mouse.down()
+    page.mouse.move(handle.bounding_box()["x"] + 300, handle.bounding_box()["y"], steps=5)
+    page.mouse.up()
+    expect(picture).to_have_attribute("alt", re.compile("Loading = 0.8"), timeout=30_000)
+    assert picture.get_attribute("src") != before
