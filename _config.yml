@@ -7,8 +7,6 @@ execute:
   execute_notebooks: force
   timeout: 600
   stderr_output: error
-html:
-  use_multitoc_numbering: false  # it would stop chapters from running side by side
 parse:
   myst_enable_extensions: [colon_fence, dollarmath, deflist]
 sphinx:

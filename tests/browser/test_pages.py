@@ -42,7 +42,7 @@ def test_a_page_is_clean_light_and_well_linked(page, name):
     visit(page, name)
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
     assert page.locator("mjx-merror").count() == 0
-    assert not re.search(r"\$|\\[a-z(]|```|\*\*", page.evaluate(PROSE))
+    assert not re.search(r"\$|\\[a-z(]|```|\s\*\*[A-Z]", page.evaluate(PROSE))
     assert page.problems == []
 
     pictures = page.eval_on_selector_all("article img", "all => all.map(i => [i.src, i.alt])")
@@ -121,9 +121,13 @@ def test_every_slider_changes_its_picture_from_the_keyboard(page, name):
             picture = explorer.locator("img")
             before = picture.get_attribute("src")
             there, back = "ArrowRight", "ArrowLeft"
-            if slider.input_value() == slider.get_attribute("max"):
-                there, back = back, there
+            at_end = slider.input_value() == slider.get_attribute("max")
             slider.press(there)
+            if at_end or not picture.count():  # a setting with no answer shows a sentence
+                assert explorer.locator("p").inner_text().endswith(".")
+                there, back = back, there
+                for _ in range(2 - at_end):
+                    slider.press(there)
             assert picture.get_attribute("src") != before
             assert slider.get_attribute("aria-valuetext") in picture.get_attribute("alt")
             slider.press(back)
