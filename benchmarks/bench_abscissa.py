@@ -20,7 +20,7 @@ LAWS = {  # each has the tail index 2
     "Burr(1, 2)": stats.burr12(1, 2),
     "Burr(4, 0.5)": stats.burr12(4, 0.5),
 }
-SAMPLES = 12
+SAMPLES = 30
 
 
 def both(law: Any, rng: np.random.Generator) -> list[float]:
@@ -50,7 +50,7 @@ def run() -> Iterator[Row]:
         if importlib.util.find_spec("tailestim") is None:
             yield Row(task, "skipped: tailestim is not installed", target)
             continue
-        runs = rl.replicate(partial(both, law), SAMPLES, rng=1)
+        runs = rl.replicate(partial(both, law), SAMPLES, rng=1, workers=-1)
         ours, theirs = np.sqrt(np.nanmean(runs[:, :2] ** 2, axis=0))
         failed = f"; tailestim gave up on {n}" if (n := np.isnan(runs[:, 1]).sum()) else ""
         times = speed(*np.median(runs[:, 2:], axis=0))

@@ -11,6 +11,7 @@ import json
 import re
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 Cell = dict[str, Any]
@@ -78,6 +79,16 @@ def _read(app: Sphinx, docname: str, source: list[str]) -> None:
         source[0] = json.dumps(notebook | {"cells": convert(notebook["cells"])})
 
 
+def _caption_pictures_only(app: Sphinx, tree: Any) -> None:
+    """A cell's caption is put on each of its outputs. Take it off the tables."""
+    for figure in list(tree.findall(nodes.figure)):
+        if not any(True for _ in figure.findall(nodes.image)):
+            figure.replace_self(
+                [child for child in figure if not isinstance(child, nodes.caption)]
+            )
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _read)
+    app.connect("doctree-read", _caption_pictures_only)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -90,9 +90,8 @@ class EmbrechtsSchmidli:
         start = min(law.mean, law.spread, self._depth) * math.exp(-25 / (1 + self._power))
         # With cheap credit f climbs so steeply that only the last stretch before its peak counts.
         peak = min(self.rate * law.mean / self.borrowing, self._depth)
-        sizes = np.geomspace(1e-9 * peak, peak, 200)
-        square = float(np.diff(sizes**2) @ law.sf(sizes[:-1]))
-        start = max(start, peak - math.sqrt(80 * self.rate / self.borrowing * square))
+        stretch = math.sqrt(90 * self.rate / self.borrowing * law.rough_square(peak))
+        start = max(start, peak - stretch)
         return Volterra(
             law,
             rate=lambda y: self.rate / self._drift(y),

@@ -123,7 +123,7 @@ def read_claims(
         if not sample:
             raise ValueError("The file is empty.")
         layout = find_layout(sample)
-        skipped, header, columns = layout
+        skipped, header, columns = layout.rows_above, layout.header, layout.columns
         refuse_mixed_currencies(columns)
         amounts_in = amount_column(columns, amount, notes)
         dates_in = date_column([c for c in columns if c is not amounts_in], date)

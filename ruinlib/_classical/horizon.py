@@ -36,8 +36,7 @@ def horizon_ruin(claims: Law, intensity: float, income: float) -> Function:
 
 def _curve(claims: Law, intensity: float, income: float, reach: float) -> Function:
     """psi up to the capital `reach`."""
-    probe = np.geomspace(1e-9 * reach, reach, 200)
-    size = math.sqrt(np.diff(probe**2) @ claims.sf(probe[1:]))  # root mean square of a claim
+    size = math.sqrt(claims.rough_square(reach))
     finest = min(0.025 * size, income / 200 if claims.discrete else math.inf) + 1e-300
     n = 2 ** int(np.clip(math.log2(reach / finest) + 1, 11, 17))
     step = reach / (n - 2)

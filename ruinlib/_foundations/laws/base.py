@@ -84,6 +84,11 @@ class Law(ABC):
         """E[max(X - x, 0)]."""
         return self._integrated_tail(x)
 
+    def rough_square(self, cap: float) -> float:
+        """E[min(X, cap)**2] for a positive law, to about a tenth, for sizing a grid."""
+        x = np.geomspace(1e-9 * cap, cap, 200)
+        return float(np.diff(x**2) @ self.sf(np.sqrt(x[1:]) * np.sqrt(x[:-1])))
+
     def cgf(self, t: ArrayLike) -> Array:
         """log E[exp(t X)], which is inf outside the domain."""
         t = np.asarray(t, dtype=float)
