@@ -74,7 +74,11 @@ def run() -> Iterator[Row]:
             + "covers 91% to 98%"
             + "; warns in at most 5%" * (name in PAPER),
         )
-    yield Row("MA(1) and the three AR(1), geometric mean", f"RMSE ratio {stats.gmean(ratios[1:5]):.2f}", "0.6")
+    yield Row(
+        "MA(1) and the three AR(1), geometric mean",
+        f"RMSE ratio {stats.gmean(ratios[1:5]):.2f}",
+        "0.6",
+    )
     for name, law in HEAVY.items():
         model = rl.ARMA(law.dist(*law.args, loc=-1.2 * law.mean()))
         yield Row(f"{name} claims", f"warns or refuses in {study(model)[4].mean():.1%}", "90%")

@@ -63,7 +63,7 @@ class TailDiagnosis:
 def largest(x: Array, k: int) -> Array:
     """The k largest values, in decreasing order, without sorting the rest."""
     if x.size > 100 * max(k, 100):  # a cut-off from a subsample nearly always leaves enough
-        above = x[x >= largest(x[::31], 2 * k // 31 + 20)[-1]]
+        above = x.take(np.flatnonzero(x >= largest(x[::97], 3 * k // 200 + 20)[-1]))
         x = above if above.size >= k else x
     return np.sort(np.partition(x, x.size - k)[x.size - k :] if k < x.size else x)[::-1]
 
@@ -103,16 +103,20 @@ def diagnose_tail(x: ArrayLike) -> TailDiagnosis:
     >>> rl.diagnose_tail(stats.lognorm(1).rvs(10_000, random_state=1)).kind
     'heavy'
     """
-    data = observations("x", x)
+    return diagnose(observations("x", x))
+
+
+def diagnose(data: Array) -> TailDiagnosis:
+    """`diagnose_tail`, for a sample that has already been checked."""
     top = largest(data, min(round(data.size**0.75), 5000) + 1)
     excesses, far = _excesses(top), _excesses(top[: math.isqrt(data.size) + 1])
-    ties = np.unique(top, return_counts=True)[1]
+    ties = np.diff(np.flatnonzero(np.diff(top[::-1], prepend=-np.inf, append=np.inf)))
     capped = (
         top.size > _FEWEST
         and ties[-1] >= 5
         and (ties.size < 8 or ties[-1] > 2 * np.median(ties[-8:]))
     )
-    if excesses.size < _FEWEST or np.unique(excesses).size < 8:
+    if excesses.size < _FEWEST or ties.size <= 8:
         return TailDiagnosis("light" if capped else "undecided", None, excesses.size, None)
     shape = (1 - 1 / float(np.var(excesses / excesses.mean(), ddof=1))) / 2
     error = 2 / math.sqrt(excesses.size)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._abscissa.diagnosis import TailDiagnosis, diagnose_tail, largest
+from .._abscissa.diagnosis import TailDiagnosis, diagnose, largest
 from .._foundations.checks import Array, choice, count
 from .._foundations.errors import warn
 from .._foundations.estimate import Estimate
@@ -98,7 +98,7 @@ def estimate_adjustment(
             root = ratio_estimate(data, block)
         else:
             root = solve(fit_arma(data, _checked(order, data.size)), 1)
-    tail = diagnose_tail(root.shocks)
+    tail = diagnose(root.shocks)
     _warn_if_doubtful(data, root, tail)
     if tail.decay_rate is not None:
         tail = replace(tail, decay_rate=tail.decay_rate / unit)
@@ -124,7 +124,7 @@ def _warn_if_doubtful(x: Array, root: Root, tail: TailDiagnosis) -> None:
             "The increments appear to have a heavy tail. If so, no adjustment coefficient exists, "
             "and this estimate understates the risk. Cap the claims, or use a heavy-tailed model."
         )
-    elif root.shocks is not x and diagnose_tail(x).has_mgf_at(w) is False:
+    elif root.shocks is not x and diagnose(x).has_mgf_at(w) is False:
         warn(
             "The estimate exceeds the rate at which the increments' own tail decays. One large "
             "claim then ruins sooner than it says: use the decay_rate of diagnose_tail instead."
