@@ -17,8 +17,6 @@ from .._foundations.errors import warn
 from .._foundations.estimate import Estimate
 from .diagnosis import diagnose_tail
 
-_CRITICAL = 4.0  # exactly exponential samples pass it somewhere about 1 time in 300
-_SHARE = 0.17  # the best k is 0.22 of that point for a bias like k, and 0.09 for one like sqrt(k)
 _FEWEST = 20
 
 
@@ -80,17 +78,28 @@ def hill(x: ArrayLike, k: ArrayLike | None = None) -> Values:
 def _choose_k(spacings: Array) -> int:
     """Guillou and Hall's diagnostic: a trend in the spacings shows where bias sets in.
 
-    We find the first k at which the trend is beyond doubt. The bias there is too
-    large, so we step back to where it should balance the variance.
+    The trend's score grows like a power of k. Bias and variance balance where it
+    is about 0.4, which is lost in noise. So we find where it reaches 4, and step
+    back, by a factor that the growth of the score further on determines.
     """
     k, u = np.arange(1.0, spacings.size + 1), spacings / spacings.max()
     total = np.cumsum(u)
     trend = np.cumsum(k * u) - (k + 1) / 2 * total
     variance = np.maximum(np.cumsum(u**2) / k - (total / k) ** 2, (total / k) ** 2)  # ties add some
-    significant = (12 * trend**2 > _CRITICAL**2 * variance * k * (k**2 - 1)) & (k >= _FEWEST)
-    if not significant.any():
+    doubled = np.minimum(2 * k, k[-1]).astype(int)
+
+    def reaches(score: float) -> int | None:
+        """The first k from which the score holds while k doubles, as chance seldom does."""
+        beyond = (12 * trend**2 > score**2 * variance * k * (k**2 - 1)) & (k >= _FEWEST)
+        lapses = np.append(0, np.cumsum(~beyond))
+        lasting = beyond & (lapses[doubled] == lapses[1:])
+        return int(lasting.argmax()) + 1 if lasting.any() else None
+
+    clear, later, last = reaches(4), reaches(6), reaches(12)
+    if clear is None:
         return spacings.size
-    return max(round(_SHARE * k[significant.argmax()]), _FEWEST // 2, int(np.argmax(u > 0)) + 1)
+    share = (later / last) ** math.log2(4 / 0.4) if later and last else 0.2
+    return max(round(min(max(share, 0.12), 0.4) * clear), _FEWEST // 2, int(np.argmax(u > 0)) + 1)
 
 
 def _estimate(x: ArrayLike, k: int | None) -> TailEstimate:
