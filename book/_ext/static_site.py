@@ -1,4 +1,4 @@
-"""Make pages that need neither a kernel nor a network, using several cores."""
+"""Make pages that need neither a kernel nor a network."""
 
 import os
 from typing import Any
@@ -20,16 +20,9 @@ def _drop_thebe(
     ]
 
 
-def _run_chapters_side_by_side(app: Sphinx) -> None:
-    app.parallel = max(app.parallel, min(os.cpu_count() or 1, 4))
-    # This extension makes no declaration. It only numbers sections, which we do not ask for.
-    app.extensions["sphinx_multitoc_numbering"].parallel_read_safe = True
-
-
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[STATIC_FLAG] = os.environ["TQDM_DISABLE"] = (
         "1"  # the kernels inherit these
     )
-    app.connect("builder-inited", _run_chapters_side_by_side)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
