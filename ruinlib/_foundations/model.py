@@ -50,6 +50,14 @@ class RuinModel(ABC):
         """psi(u, horizon), as a function of finite capitals that are not yet ruined."""
         self._cannot("compute a ruin probability")
 
+    def _ruin_by(self, u: Array, horizons: Array) -> Array:
+        """psi(u[i], horizons[i]), for finite horizons. Override it to share work between them."""
+        result = np.empty(u.size)
+        for time in np.unique(horizons):
+            here = horizons == time
+            result[here] = self._ruin_curve(self._checked_horizon(float(time)))(u[here])
+        return result
+
     def _simulate_for_ever(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
         """An estimate of psi at each capital, in the shape of `u`, with no horizon."""
         raise ValueError(
@@ -105,10 +113,16 @@ class RuinModel(ABC):
         capitals, horizons = np.broadcast_arrays(
             numbers("u", u, infinite=True), non_negative("horizon", horizon, infinite=True)
         )
-        result = np.empty(capitals.shape)
-        for time in np.unique(horizons):
-            here = horizons == time
-            result[here] = self._ruin_within(self._checked_horizon(float(time)))(capitals[here])
+        for time in np.unique(horizons[horizons > 0]):
+            self._checked_horizon(float(time))
+        ruined = self._is_ruined(capitals)
+        result = np.array(ruined, dtype=float)
+        in_time = ~ruined & np.isfinite(capitals) & (horizons > 0) & np.isfinite(horizons)
+        if in_time.any():
+            result[in_time] = np.clip(self._ruin_by(capitals[in_time], horizons[in_time]), 0, 1)
+        for_ever = np.isinf(horizons)
+        if for_ever.any():
+            result[for_ever] = self._ruin_within(math.inf)(capitals[for_ever])
         return plain(result)
 
     def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
