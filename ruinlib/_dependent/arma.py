@@ -21,6 +21,9 @@ from .._foundations.laws import Law, LawLike, as_law
 from .._foundations.replication import batches
 from .._foundations.roots import lundberg_root
 from .process import Process
+from .ruin.cells import Cells, cells_of
+from .ruin.noise import Jumps
+from .ruin.steer_arma import ARMASteering
 
 _UNIT_CIRCLE = 1 - 1e-12  # a computed root of this modulus may be 1 but for rounding
 
@@ -96,6 +99,10 @@ class ARMA(Process):
     def _gain(self) -> float:
         """The total effect of one innovation on the sum of the increments."""
         return math.fsum(self._ma_polynomial) / math.fsum(self._ar_polynomial)
+
+    @property
+    def _mean(self) -> float:
+        return 0.0 if self._gain == 0 else self._gain * self._law.mean  # which may be infinite
 
     def _filter(self, innovations: Array) -> Array:
         """The increments that these innovations produce from rest, along the last axis."""
@@ -176,15 +183,39 @@ class ARMA(Process):
         weights, shares = self._weights(r)
         # Ruin can come within a block of any length, so all of them limit w^d.
         limiting = self._extreme_weights() if r is None else weights
-        mean = 0.0 if self._gain == 0 else self._gain * self._law.mean  # which may be infinite
         heaviest = float(abs(weights).max()) or 1.0
         return lundberg_root(
             lambda t: self._weighted_cgf(t, weights, shares),
-            mean=mean,
+            mean=self._mean,
             guess=1 / (self._law.spread * heaviest),
             edge=self._edge(limiting),
             can_lose=self._can_lose(weights, shares),
         )
+
+    @property
+    def _money_unit(self) -> float:
+        return self._law.spread
+
+    @property
+    def _is_doomed(self) -> bool:
+        """With a mean of 0 the loss still swings ever wider, unless it is bounded."""
+        if self._mean != 0:
+            return self._mean > 0
+        weights = self._extreme_weights()
+        lowest, highest = self._law.support
+        is_unbounded = math.isinf(highest) or (math.isinf(lowest) and bool((weights < 0).any()))
+        return (self._gain != 0 and lowest < highest) or is_unbounded
+
+    @property
+    def _has_big_jumps(self) -> bool:
+        return self._edge(self._extreme_weights()) == 0
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return cells_of(self._law)
+
+    def _steering(self, jumps: Jumps | None, horizon: int) -> ARMASteering:
+        return ARMASteering(self.ar, self.ma, self._running_sums(), self._cells, jumps, horizon)
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
         warm_up = self._response.size - 1  # after this, the start from rest is forgotten

@@ -11,6 +11,8 @@ Below, M is the m.g.f. of one claim at t, and an m.g.f.'s *excess* is its value 
 import math
 from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +21,9 @@ from .._foundations.checks import Array, number, store
 from .._foundations.laws import Law, LawLike, as_positive_law
 from .._foundations.roots import lundberg_root
 from .process import Process
+from .ruin.cells import cells_of
+from .ruin.noise import Jumps
+from .ruin.steer_counts import ClaimTotals, CountSteering
 
 _CLAIMS_AT_ONCE = 2**20  # 8 MB of amounts at a time, however many claims a period has
 _LARGEST_LOG_MGF = 300  # a larger M counts as infinite: M**2 overflows once log M passes 354
@@ -35,6 +40,7 @@ class _CountModel(Process):
     thinning: float
     premium: float
     _law: Law = field(init=False, repr=False)
+    _recurs_again: ClassVar[bool]  # whether a claim that has recurred can do so once more
 
     def __post_init__(self) -> None:
         store(
@@ -66,6 +72,28 @@ class _CountModel(Process):
             mean=self.mean_count * self._law.mean - self.premium,
             guess=_GUESS / self._law.mean,
             edge=self._law.domain[1],
+        )
+
+    @property
+    def _money_unit(self) -> float:
+        return self._law.spread + self._law.support[0]
+
+    @property
+    def _is_doomed(self) -> bool:
+        return self.mean_count * self._law.mean >= self.premium
+
+    @property
+    def _has_big_jumps(self) -> bool:
+        return self._law.has_heavy_tail
+
+    @cached_property
+    def _totals(self) -> ClaimTotals:
+        return ClaimTotals(cells_of(self._law))
+
+    def _steering(self, jumps: Jumps | None, horizon: int) -> CountSteering:
+        parameters = self.mean_count, self.thinning, self.premium
+        return CountSteering(
+            self._totals, *parameters, jumps, horizon, recurs_again=self._recurs_again
         )
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
@@ -116,6 +144,8 @@ class PoissonAR1(_CountModel):
     >>> print(f"{model.adjustment_coefficient():.6f}")
     0.120000
     """
+
+    _recurs_again = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -187,6 +217,8 @@ class PoissonMA1(_CountModel):
     >>> print(f"{model.adjustment_coefficient():.6f}")
     0.157326
     """
+
+    _recurs_again = False
 
     def _growth(self, excess: float, r: int | None) -> float:
         """Two claims of one cause have the excess M**2 - 1 = 2 (M - 1) + (M - 1)**2."""

@@ -7,6 +7,7 @@ m.g.f.s, E[exp(t Y[r])] = pi (P D)**r 1. So c(t) is the log of the Perron root o
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,9 @@ from .._foundations.laws import Law, LawLike, as_law
 from .._foundations.roots import lundberg_root
 from .chain import checked_transition, sample_states, stationary_law
 from .process import Process
+from .ruin.cells import Cells, cells_of
+from .ruin.noise import Jumps
+from .ruin.steer_markov import MarkovSteering
 
 # The eigenvalue solver serves while the states' log m.g.f.s are within this of each other.
 # Further apart (exp(-30) is 1e-13), the smaller entries of P D are lost beside the larger.
@@ -111,11 +115,34 @@ class MarkovModulated(Process):
     def _root(self, r: int | None) -> float:
         return lundberg_root(
             lambda t: self._cgf(t, r),
-            mean=float(self._stationary @ [law.mean for law in self._laws]),
-            guess=1 / max(law.spread for law in self._laws),
+            mean=self._mean,
+            guess=1 / self._money_unit,
             edge=min(law.domain[1] for law in self._laws),
             can_lose=self._can_lose(r),
         )
+
+    @property
+    def _mean(self) -> float:
+        return float(self._stationary @ [law.mean for law in self._laws])
+
+    @property
+    def _money_unit(self) -> float:
+        return max(law.spread for law in self._laws)
+
+    @property
+    def _is_doomed(self) -> bool:
+        return self._mean >= 0 and self._can_lose(None)
+
+    @property
+    def _has_big_jumps(self) -> bool:
+        return any(law.has_heavy_tail for law in self._laws)
+
+    @cached_property
+    def _cells(self) -> list[Cells]:
+        return [cells_of(law) for law in self._laws]
+
+    def _steering(self, jumps: Jumps | None, horizon: int) -> MarkovSteering:
+        return MarkovSteering(self.transition, self._stationary, self._cells, jumps, horizon)
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
         states = sample_states(self.transition, self._stationary, n_paths, n, rng)

@@ -17,6 +17,9 @@ from .._foundations.errors import NoCoefficientError, warn
 from .._foundations.laws import Law, LawLike, as_law
 from .process import Process
 from .recursion import Recursion
+from .ruin.cells import Cells, cells_of
+from .ruin.noise import Jumps
+from .ruin.steer_nonlinear import NonlinearSteering
 from .solver import Solver
 
 # These sizes are choices, not derived.
@@ -138,6 +141,27 @@ class NonlinearAR(Process):
                 "The model forgets its start so slowly that the iteration for its stationary law "
                 "ran out, and this value may be wrong. Check it against a long sample."
             )
+
+    @property
+    def _money_unit(self) -> float:
+        return self._law.spread
+
+    @cached_property
+    def _is_doomed(self) -> bool:
+        """A path that collapses is safe from then on, so ruin is not certain."""
+        return not self._collapses and (self._explodes or not self._solver.has_profit)
+
+    @property
+    def _has_big_jumps(self) -> bool:
+        """A heavy lower tail counts too, unless `step` keeps large gains from becoming losses."""
+        return self._solver.edge(1, None) == 0
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return cells_of(self._law)
+
+    def _steering(self, jumps: Jumps | None, horizon: int) -> NonlinearSteering:
+        return NonlinearSteering(self._recursion, self._cells, jumps, horizon)
 
     def _record(self, n: int, rng: np.random.Generator) -> Array:
         return self._recursion.one_path(n, rng)

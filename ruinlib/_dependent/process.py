@@ -5,13 +5,12 @@ simulate. The public methods here check their arguments and call those hooks.
 """
 
 import math
-from abc import abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._foundations.checks import Array, Seed, Values, count, number, numbers, plain
-from .._foundations.periods import PeriodModel
+from .answers import SteeredModel
 
 # Derivatives of c_r at t come from a polynomial through nearby points. These sizes are
 # choices, not derived: the points must be close, but not so close that rounding shows.
@@ -21,19 +20,11 @@ _CLEARANCE = 8  # the domain must go on for this many reaches, since c_r is stee
 _LEAST_REACH = 1e-9  # of t: ends the search for room when t is at the very end of the domain
 
 
-class Process(PeriodModel):
+class Process(SteeredModel):
     """A stationary sequence of increments: claims minus premium, period by period.
 
     Hooks take a block length `r`, where None stands for the limit of long blocks.
     """
-
-    @abstractmethod
-    def _cgf(self, t: float, r: int | None) -> float:
-        """c_r(t), at a t other than 0."""
-
-    @abstractmethod
-    def _root(self, r: int | None) -> float:
-        """The positive zero of `_cgf`."""
 
     def _record(self, n: int, rng: np.random.Generator) -> Array:
         """One path of `n` increments."""

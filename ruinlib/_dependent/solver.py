@@ -130,9 +130,13 @@ class Solver:
             for slope, end in zip(slopes, self._law.domain, strict=True)
         )
 
-    def _require_profit(self) -> None:
+    @property
+    def has_profit(self) -> bool:
         """A narrow grid can lack the rare gains that make the profit, so the widest decides."""
-        if self.grids.at(0).mean >= 0 and self.grids.at(WIDEST).mean >= 0:
+        return self.grids.at(0).mean < 0 or self.grids.at(WIDEST).mean < 0
+
+    def _require_profit(self) -> None:
+        if not self.has_profit:
             mean = self.grids.at(WIDEST).mean
             raise NoCoefficientError("no profit", f"The mean increment is {mean:.6g}.")
 

@@ -157,8 +157,7 @@ class RuinModel(ABC):
         horizon = self._checked_horizon(horizon)
         if horizon == math.inf and self._is_doomed:
             raise ValueError(f"No capital is enough: {self._why_doomed}.")
-        curve = self._capital_curve(horizon)
-        return capital_for(lambda u: float(curve(np.array([u]))[0]), target, self._money_unit)
+        return self._required_capital(target, horizon)
 
     def simulate_ruin(
         self, u: ArrayLike, *, horizon: float = math.inf, n_paths: int, rng: Seed = None
@@ -247,6 +246,11 @@ class RuinModel(ABC):
             return result
 
         return ruin
+
+    def _required_capital(self, target: ArrayLike, horizon: float) -> Values:
+        """The search itself. Override it to judge the capitals that it finds."""
+        curve = self._capital_curve(horizon)
+        return capital_for(lambda u: float(curve(np.array([u]))[0]), target, self._money_unit)
 
     def _capital_curve(self, horizon: float) -> Function:
         """The decreasing function that `required_capital` inverts."""

@@ -10,7 +10,7 @@ from .estimate import exceedances
 from .model import RuinModel
 from .replication import batches
 
-_TIE = 1e-10  # of a typical increment: a loss this close to the capital equals it, and is no ruin
+_TIE = 1e-9  # of the capital plus a typical increment: a loss this close to the capital equals it
 
 
 class PeriodModel(RuinModel):
@@ -44,6 +44,9 @@ class PeriodModel(RuinModel):
         for size in batches(n_paths, int(horizon)):
             losses = np.cumsum(self._increments(size, int(horizon), rng), axis=1)
             worst = np.fmax.reduce(losses, axis=1)  # which passes over NaN
-            typical = float(np.nanmedian(abs(losses[:, 0])))
-            ruined += exceedances(worst, u + _TIE * typical)
+            ruined += exceedances(worst, self._past_ties(u))
         return ruined
+
+    def _past_ties(self, u: Array) -> Array:
+        """Slightly more capital, so that rounding cannot turn a loss of exactly `u` into ruin."""
+        return u + _TIE * (u + self._money_unit)

@@ -1,0 +1,163 @@
+"""The ruin probabilities and capitals of a dependent model, with their warnings and refusals."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._foundations.checks import Array, Values, non_negative, numbers, plain
+from .._foundations.errors import NoCoefficientError, warn
+from .._foundations.estimate import Estimate, Probability
+from .._foundations.panels import Function
+from .._foundations.periods import PeriodModel
+from .ruin.noise import Jumps
+from .ruin.records import DOUBTFUL, Curve
+from .ruin.solver import SMALLEST, Decay, Solver
+from .ruin.steering import Steering
+
+_UNSTEADY = 0.04  # the range of psi(u) exp(w u) far out, over C. Noise alone gives about 0.01
+
+
+class SteeredModel(PeriodModel):
+    """A model in periods whose ruin comes from the change of measure in `ruin`."""
+
+    @abstractmethod
+    def _cgf(self, t: float, r: int | None) -> float:
+        """c_r(t), at a t other than 0. The block length None stands for the limit."""
+
+    @abstractmethod
+    def _root(self, r: int | None) -> float:
+        """The positive zero of `_cgf`."""
+
+    @abstractmethod
+    def _steering(self, jumps: Jumps | None, horizon: int) -> Steering:
+        """The model, prepared for paths of this length."""
+
+    @property
+    @abstractmethod
+    def _has_big_jumps(self) -> bool:
+        """Whether a heavy tail can cause a large loss."""
+
+    @cached_property
+    def _ruin_solver(self) -> Solver:
+        return Solver(self._steering, self._decay, self._money_unit, heavy=self._has_big_jumps)
+
+    def _decay(self) -> Decay | None:
+        if self._has_big_jumps or self._is_doomed:
+            return None
+        try:
+            w = self._root(None)
+            return Decay(w, self._cgf(w / 2, None))
+        except NoCoefficientError as error:
+            return Decay(error.decay_rate or math.inf, None)
+        except ValueError:  # the coefficient could not be computed, and the epochs need none
+            return None
+
+    def _require_light_tails(self, horizon: float) -> None:
+        if horizon == math.inf and self._has_big_jumps:
+            raise NoCoefficientError(
+                "heavy tail",
+                "Ruin for ever cannot be computed for such a model. Ask for a finite horizon, "
+                "as in horizon=100.",
+            )
+
+    def _ruin_curve(self, horizon: float) -> Function:
+        return lambda u: self._ruin_by(u, np.full(u.size, horizon))
+
+    def _ruin_by(self, u: Array, horizons: Array) -> Array:
+        values, variances = np.empty((2, u.size))
+        for horizon in np.unique(horizons):
+            self._require_light_tails(horizon)
+            here = horizons == horizon
+            _, values[here], variances[here] = self._ruin_solver.ruin(
+                self._past_ties(u[here]), horizon
+            )
+        _warn_if_rough(Curve(u, values, variances))
+        return values
+
+    def _capital_curve(self, horizon: float) -> Function:
+        """With no allowance for ties, so that a capital at a jump is found at its very place."""
+        self._require_light_tails(horizon)
+        return lambda u: self._ruin_solver.ruin(u, horizon).values
+
+    def _required_capital(self, target: ArrayLike, horizon: float) -> Values:
+        capitals = super()._required_capital(target, horizon)
+        _warn_if_rough(self._ruin_solver.ruin(np.ravel(capitals), horizon))
+        if (numbers("target", target) < SMALLEST).any() and not self._ruin_solver.reaches_far(
+            horizon
+        ):
+            warn(
+                f"Ruin probabilities are computed to 1% only down to {SMALLEST:g}, so the capital "
+                "for a smaller target may be wrong. Ask for a larger target."
+            )
+        return capitals
+
+    def _simulate_for_ever(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
+        if self._is_doomed:
+            return Probability(plain(np.ones(u.shape)), plain(np.zeros(u.shape)))
+        self._require_light_tails(math.inf)
+        levels, places = np.unique(self._past_ties(u), return_inverse=True)
+        curve = self._ruin_solver.simulate(levels, n_paths, rng)
+        places = places.reshape(u.shape)
+        errors = np.sqrt(curve.variances) if n_paths > 1 else np.full(levels.size, np.inf)
+        return Probability(plain(np.minimum(curve.values, 1)[places]), plain(errors[places]))
+
+    def ruin_asymptote(self, u: ArrayLike) -> Values:
+        """Return ``C exp(-w^d u)``, which the probability of ruin approaches as `u` grows.
+
+        C is the value at ``u = 0``. Under dependence it can exceed 1, and then Lundberg's
+        inequality fails, so the result is not cut off at 1.
+
+        Parameters
+        ----------
+        u : array_like
+            The capital, which must not be negative.
+
+        Returns
+        -------
+        float or ndarray
+            The asymptote at each capital. C is found to about 1%.
+
+        Raises
+        ------
+        ValueError
+            If a capital is negative.
+        NoCoefficientError
+            If w^d does not exist.
+
+        Warns
+        -----
+        RuinWarning
+            If ``psi(u) exp(w^d u)`` has not settled where psi is 1e-9. With increments on a
+            lattice it never does, and C is its average.
+
+        Examples
+        --------
+        >>> print(f"{rl.ARMA(stats.norm(-0.2), ma=[-0.6]).ruin_asymptote(0):.1f}")
+        0.8
+        """
+        capitals = non_negative("u", u)
+        w = self._root(None)
+        factors = self._ruin_solver.far_factors()
+        constant = factors.values.mean()
+        swing = np.ptp(factors.values) / constant
+        if swing > _UNSTEADY:
+            warn(
+                f"Far out, psi(u) exp(w u) still varies by {swing:.0%}, so C is only its average "
+                "there. The increments lie on a lattice, or the limit comes slowly. "
+                "Use ruin_probability."
+            )
+        _warn_if_rough(factors)
+        return plain(constant * np.exp(-w * capitals))
+
+
+def _warn_if_rough(curve: Curve) -> None:
+    error = curve.errors(SMALLEST).max()
+    if error > DOUBTFUL:
+        warn(
+            f"This ruin probability has a standard error of {error:.1%} (relative), since the "
+            "paths that it needs would take too long. Allow for that error, or shorten the paths: "
+            "ask for a nearer horizon, or model longer periods."
+        )
