@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._foundations.checks import Array
-from .mixture import Mixture, capitals_at
+from .mixture import Mixture
 from .noise import Jumps
 from .records import BATCH, MOST_STEPS, STANDARD_ERROR, Curve, Records, levels_for, tally
 from .steering import Steering
+from .tilts import capitals_at, plan
 
 SteeringFor = Callable[[Jumps | None, int], Steering]
 
@@ -29,7 +30,7 @@ _NEGLIGIBLE = 1e-3  # a rise in an epoch, relative. After two in a row, a capita
 _SPARE_VARIANCE = 0.02  # of the variance allowed in all, for an epoch that adds next to nothing
 
 # These sizes were set by trial. They decide the speed, and not the answer.
-_HORIZONS = 4  # in each epoch, for which the mixture is tuned
+_HORIZONS = 8  # in each epoch, for which the mixture is tuned
 _BOUND_EXCESS = 3.0, 0.5  # the log of Chernoff's bound over the truth: large, and small
 _PLAIN, _PLAIN_IF_HEAVY = 0.03, 0.5  # shares of the paths. Big jumps need no tilt
 _JUMP_MARGIN = 10  # jumps this much commoner or rarer than the band's ruin still matter
@@ -134,13 +135,15 @@ class Epochs:
         large, small = _BOUND_EXCESS
         depths = np.arange(-math.log(self.band.high) - large, -math.log(self.band.low) - small)
         depths = depths[depths >= 0]
-        horizons = np.unique(np.ceil(np.linspace(periods[0] - 1, periods[-1], _HORIZONS + 1)[1:]))
+        horizons = np.unique(np.geomspace(periods[0], periods[-1], _HORIZONS).round())
 
         def targets(tilts: Array, log_mgfs: Array) -> list[tuple[int, Array]]:
             return [(n, capitals_at(tilts, log_mgfs[:, :n], depths)) for n in horizons.astype(int)]
 
         plain = _PLAIN_IF_HEAVY if self._heavy else _PLAIN
-        return Mixture(steering, periods, targets, self._unit, plain)
+        return Mixture(
+            steering, periods, plan(steering, periods, targets, self._unit, plain), self._unit
+        )
 
     def _paths_needed(self, epoch: Epoch, n_paths: int) -> int:
         """Enough for the variance to grow no faster than the square of the probability."""

@@ -22,7 +22,6 @@ _LEFT_BEHIND = 1e-3  # the share of the paths that we do not wait for
 _CHECK_EVERY = 16  # periods
 _LONGEST = 200_000  # periods
 _TRIAL_PATHS = 2048
-_MOST_VARIANCE = 2.0  # of the factor, relative. By trial, beyond this it often has a heavy tail
 
 # At a low loading the paths climb slowly, but the factor is always near 1 and soon steady.
 _PATIENCE = 2048  # periods, after which such paths are not followed further
@@ -43,8 +42,8 @@ class Siegmund:
     def __init__(self, walk: Walker, w: float, unit: float) -> None:
         self._walk, self._w, self._unit = walk, w, unit
 
-    def curve(self) -> Curve | None:
-        """psi(u) exp(w u), as far as the paths go. None if the factor varies too much."""
+    def curve(self) -> Curve:
+        """psi(u) exp(w u), as far as the paths go."""
         rng = np.random.default_rng(0)
         trial = self._climb(_TRIAL_PATHS, DEPTH / self._w, rng)
         top = min(DEPTH / self._w, float(np.median(trial.worst)))
@@ -60,8 +59,6 @@ class Siegmund:
             n_paths = wanted
             curve = self._factors(sums, levels)
             variance = float((curve.errors(0) ** 2).max())
-            if variance * n_paths > _MOST_VARIANCE:
-                return None
             needed = n_paths * variance / STANDARD_ERROR**2
             wanted = min(
                 _TRIAL_PATHS * math.ceil(min(needed, 4 * n_paths) / _TRIAL_PATHS), most_paths

@@ -13,12 +13,15 @@ from .epochs import Band, Epochs, SteeringFor
 from .for_ever import Siegmund
 from .mixture import Mixture
 from .records import Curve, tally
+from .steering import NEVER
+from .tilts import plan
 
 SMALLEST = 1e-9  # below this probability, the accuracy is absolute
 
 _BANDS = [Band(*ends) for ends in itertools.pairwise([1.0, 7e-4, 7e-7, 7e-10])]
 _CLEARLY = 1.1  # a value this far above its band's foot needs no lower band
 _OUTLASTED = 12  # a horizon is as good as for ever once later ruin has about exp(-12) of the chance
+_MODEST_STATE = 3.5  # of `log_state_variance`. By trial, beyond it the epochs cost less
 _PLAIN = 0.03  # the share of untilted paths in a simulation
 _FAR_LEVELS = 200  # at which psi(u) exp(w u) is averaged, for C
 _FAR_SHARE = 0.7  # of the curve's range, where they start
@@ -55,10 +58,11 @@ class Solver:
         """The paths under the tilt w and their psi(u) exp(w u), where that method serves."""
         if self.decay is None or self.decay.c_at_half is None:
             return None
-        walk = self._steering_for(None, 1).endless_walker(self.decay.rate)
-        paths = Siegmund(walk, self.decay.rate, self._unit)
-        factors = paths.curve()
-        return None if factors is None else (paths, factors)
+        w, steering = self.decay.rate, self._steering_for(None, 1)
+        if not steering.log_state_variance(w, NEVER) < _MODEST_STATE:
+            return None
+        paths = Siegmund(steering.endless_walker(w), w, self._unit)
+        return paths, paths.curve()
 
     def ruin(self, u: Array, horizon: float) -> Curve:
         """psi(u, horizon), with its variance."""
@@ -138,9 +142,9 @@ class Solver:
         bands = [epochs for epochs in self._bands if epochs.band.high >= smallest]
         horizon = max(epochs.deciding(u[-1], math.inf).periods[-1] for epochs in bands)
         steering = self._steering_for(None, horizon)
-        mixture = Mixture(
-            steering, range(1, horizon + 1), lambda *_: [(horizon, u)], self._unit, _PLAIN
-        )
+        periods = range(1, horizon + 1)
+        tilts = plan(steering, periods, lambda *_: [(horizon, u)], self._unit, _PLAIN)
+        mixture = Mixture(steering, periods, tilts, self._unit)
         batches = (b._replace(periods=np.zeros_like(b.periods)) for b in mixture.run(n_paths, rng))
         means, squares = tally(batches, u, 1)[:, 0] / n_paths
         return Curve(u, means, np.maximum(squares - means**2, 0) / n_paths)

@@ -63,6 +63,14 @@ class ARMASteering(Steering):
             count += np.cumsum(np.interp(by_lag, nodes, hat))
         return np.asarray(self._source.cgf(np.outer(tilts, nodes)) @ counts)
 
+    def log_state_variance(self, tilt: float, lag: int) -> float:
+        so_far = self._sums[1 : self.memory + 1]
+        to_come = self._sums.take(np.arange(1, so_far.size + 1) + lag, mode="clip") - so_far
+        less, own, more = self._source.cgf(
+            tilt * np.array([so_far - to_come, so_far, so_far + to_come])
+        )
+        return float((less + more - 2 * own).sum())
+
     def walker(self, tilts: Array, aims: range) -> Walker:
         in_past = self._past_weights(np.arange(min(aims[-1], self.memory) + 1))
         return self._walker(tilts, self._sums[: aims[-1] + 1], in_past)

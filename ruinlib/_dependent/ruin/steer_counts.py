@@ -16,6 +16,7 @@ from .noise import Indices, Jumps, Noise, Source
 from .steering import Paths, Steering, Walker
 
 _BASE = 8  # a total of claims takes one draw for each digit of their number, in this base
+_STEADY_LAG = 5000  # periods, after which a cause has ended even at a thinning of 0.999
 _LARGEST_WORTH = 1e100  # a tilt that gets there is never used, but must not overflow
 
 
@@ -84,6 +85,14 @@ class CountSteering(Steering):
         of_past = self._carrier_rate * (self._carried(recurring) - 1)
         premiums = self._premium * np.outer(tilts, np.arange(horizon + 1))
         return np.asarray(of_new + of_past - premiums)[:, 1:]
+
+    def log_state_variance(self, tilt: float, lag: int) -> float:
+        """h is a power of what one claim carries, and the number of claims is Poisson."""
+        new, recurring = self._worths(np.array([tilt]), min(lag, _STEADY_LAG))
+        carried = self._carried(recurring[0, -1])
+        # Under the tilt, a claim's past is worth as much as its future.
+        mean = self._carrier_rate * (new[0, -1] if self._recurs_again else new[0, 1])
+        return float(mean * (carried + 1 / carried - 2))
 
     def walker(self, tilts: Array, aims: range) -> Walker:
         return self._walker(tilts, *self._worths(tilts, aims[-1]))

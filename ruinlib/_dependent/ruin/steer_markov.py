@@ -1,26 +1,25 @@
 """Steering a Markov-modulated model.
 
-Let f[m](j) be the mean of exp(t * the next m increments), if the first is drawn in state j.
-Then f[m] = D P f[m-1], where D holds the states' m.g.f.s. At lag m the chain moves from i
-to j in proportion to P[i, j] f[m](j), and the increment is tilted by t.
+At lag m the chain moves from state i to j in proportion to P[i, j] f[m](j), with f as in
+`steer_chain`. The increment is then drawn from that state's law, tilted by t.
 """
 
 import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import special
 
 from ..._foundations.checks import Array
 from .cells import Cells
 from .noise import Block, Jumps, Noise, Source
-from .steering import Paths, Steering, Walker
+from .steer_chain import ChainSteering
+from .steering import Paths, Walker
 
-_LONGEST_LAG = 2000  # for which the chain has a table of its own, which bounds the memory
+_STEADY_LAG = 1000  # each shorter lag has a table of its own, so this bounds the memory
 _SQUARINGS = 50  # of the tilted matrix: 2**50 periods are as good as endless
 
 
-class MarkovSteering(Steering):
+class MarkovSteering(ChainSteering):
     """For paths of `horizon` periods. `cells` has the law of each state."""
 
     def __init__(
@@ -32,36 +31,22 @@ class MarkovSteering(Steering):
         horizon: int,
     ) -> None:
         self._jumps, self.memory = jumps, len(cells)
-        # The last row is the law of the first state, as if the chain came from one more state.
-        self._moves = np.vstack([transition, stationary / stationary.sum()])
-        with np.errstate(divide="ignore"):
-            self._log_moves = np.log(self._moves)
+        self._matrix, self._first = transition, stationary / stationary.sum()
+        self._steady_lag = _STEADY_LAG
         self._sources = [Source(law, jumps, horizon) for law in cells]
 
     def _log_diagonal(self, tilts: Array) -> Array:
         return np.transpose([source.cgf(tilts) for source in self._sources])
 
-    def _log_futures(self, tilts: Array, longest: int) -> Array:
-        """log f[m](j), with the axes tilt, m (from 0) and j."""
-        log_diagonal = self._log_diagonal(tilts)
-        logs = np.zeros((tilts.size, longest + 1, len(self._sources)))
-        for lag in range(1, longest + 1):
-            after = self._log_moves[:-1] + logs[:, lag - 1, None, :]
-            logs[:, lag] = log_diagonal + np.logaddexp.reduce(after, axis=2)
-        return logs
-
-    def log_mgfs(self, tilts: Array, horizon: int) -> Array:
-        logs = self._log_futures(tilts, horizon)[:, 1:]
-        return np.asarray(special.logsumexp(logs + self._log_moves[-1], axis=2))
-
     def walker(self, tilts: Array, aims: range) -> Walker:
-        return self._walker(tilts, self._log_futures(tilts, min(aims[-1], _LONGEST_LAG)))
+        return self._walker(tilts, self._log_futures_by_lag(tilts, aims[-1]))
 
     def endless_walker(self, tilt: float) -> Walker:
         """f is the Perron vector of D P. Adding I keeps it, and damps a periodic chain."""
         tilts = np.array([tilt])
-        log_identity = np.where(np.eye(len(self._sources)), 0, -np.inf)
-        log_power = np.logaddexp(self._log_diagonal(tilts).T + self._log_moves[:-1], log_identity)
+        with np.errstate(divide="ignore"):
+            log_tilted = self._log_diagonal(tilts).T + np.log(self._matrix)
+            log_power = np.logaddexp(log_tilted, np.log(np.eye(self._first.size)))
         for _ in range(_SQUARINGS):
             log_power = np.logaddexp.reduce(log_power[:, :, None] + log_power, axis=1)
             log_power -= log_power.max()
@@ -70,7 +55,9 @@ class MarkovSteering(Steering):
 
     def _walker(self, tilts: Array, log_futures: Array) -> Walker:
         n_tilts, n_lags, n_states = log_futures.shape
-        chain = Noise([_moves(row, log_futures.reshape(-1, n_states)) for row in self._moves])
+        # The first state is drawn as if the chain came from one more state.
+        moves = [*self._matrix, self._first]
+        chain = Noise([_moves(chances, log_futures.reshape(-1, n_states)) for chances in moves])
         blocks = [source.tilted(np.append(0, tilts)) for source in self._sources]
         noise = Noise(blocks, with_jumps=self._jumps is not None)
 

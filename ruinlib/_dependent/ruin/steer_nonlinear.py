@@ -1,9 +1,8 @@
 """Steering X[n] = step(X[n-1]) + e[n].
 
-Let f[m](x) be the mean of exp(t * (x and the next m - 1 increments)), given the state x. At
-lag m, the innovation is reweighted by f[m](step(X) + e). Before the first period it is
-reweighted in the same way, by the mean of f[aim] at the first period. These functions are
-found on a grid of states, on which the recursion is a Markov chain.
+On a grid of states the recursion is a Markov chain, which has the functions f of `steer_chain`.
+At lag m, the innovation is reweighted by f[m](step(X) + e). Before the first period it is
+reweighted in the same way, by the mean that f[aim] will have at the first period.
 """
 
 import itertools
@@ -11,11 +10,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._foundations.checks import TINY, Array
+from ..._foundations.checks import Array
 from ..recursion import Recursion
 from .cells import Cells
 from .noise import Block, Indices, Jumps, Noise, Source
-from .steering import Paths, Steering, Walker
+from .steer_chain import ChainSteering
+from .steering import Paths, Walker
 
 # These sizes are choices, not derived. They decide the speed, and not the answer.
 _STATES = 400  # on the grid, evenly spaced near the middle and geometrically far out
@@ -29,7 +29,7 @@ _WARM_UP_SHARE = 3  # a gap shrinks by 1e-12 in the pilot's warm-up, so by 1e-4 
 _FAR = 1e30  # spreads: a path that has run away is held there
 
 
-class NonlinearSteering(Steering):
+class NonlinearSteering(ChainSteering):
     """For paths of `horizon` periods."""
 
     def __init__(
@@ -48,10 +48,10 @@ class NonlinearSteering(Steering):
         self._states = self._grid(_STATES)
         self._matrix = self._chain()
 
-        start = np.eye(_STATES)[_STATES // 2]
+        self._steady_lag = 2 * self.memory
+        self._first = np.eye(_STATES)[_STATES // 2]
         for _ in range(self.past):
-            start = start @ self._matrix
-        self._start = start
+            self._first = self._first @ self._matrix
 
     def _grid(self, size: int) -> Array:
         return self._middle + self._spread * np.sinh(np.linspace(-self._end, self._end, size))
@@ -78,39 +78,15 @@ class NonlinearSteering(Steering):
         matrix += np.bincount(entries + 1, to_above.ravel(), _STATES**2)
         return matrix.reshape(_STATES, _STATES)
 
-    def _log_mean(self, logs: Array) -> Array:
-        """From log f to the log of its mean one period earlier, along the last axis."""
-        top = logs.max(axis=-1, keepdims=True)
-        return np.asarray(top + np.log(np.exp(logs - top) @ self._matrix.T + TINY))
-
-    def _log_futures(self, tilts: Array) -> Iterator[Array]:
-        """log f[m] for m = 1, 2, ..., with a row for each tilt."""
-        own = np.outer(tilts, self._states)
-        logs = own
-        while True:
-            yield logs
-            logs = own + self._log_mean(logs)
-
-    def log_mgfs(self, tilts: Array, horizon: int) -> Array:
-        longest = min(horizon, 2 * self.memory)
-        result = np.empty((tilts.size, horizon))
-        for n, logs in zip(range(longest), self._log_futures(tilts), strict=False):
-            top = logs.max(axis=1)
-            result[:, n] = top + np.log(np.exp(logs - top[:, None]) @ self._start + TINY)
-        if longest < horizon:  # the growth is steady by now
-            growth = (result[:, longest - 1] - result[:, longest - 3]) / 2
-            later = np.outer(growth, np.arange(1, horizon - longest + 1))
-            result[:, longest:] = result[:, [longest - 1]] + later
-        return result
+    def _log_diagonal(self, tilts: Array) -> Array:
+        return np.outer(tilts, self._states)
 
     def walker(self, tilts: Array, aims: range) -> Walker:
-        longest = min(aims[-1], 2 * self.memory)
-        futures = itertools.islice(self._log_futures(tilts), longest)
-        logs = np.stack([np.zeros((tilts.size, _STATES)), *futures], axis=1)
-        return self._walker(logs, min(aims[0], longest))
+        log_futures = self._log_futures_by_lag(tilts, aims[-1])
+        return self._walker(log_futures, min(aims[0], self._steady_lag))
 
     def endless_walker(self, tilt: float) -> Walker:
-        *_, logs = itertools.islice(self._log_futures(np.array([tilt])), 4 * self.memory)
+        *_, logs = self._log_futures(np.array([tilt]), self._steady_lag)
         return self._walker(logs[:, None], 0)
 
     def _walker(self, log_futures: Array, first_aim: int) -> Walker:

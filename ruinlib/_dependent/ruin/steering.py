@@ -46,6 +46,15 @@ class Steering(ABC):
         """About log E[exp(t Y[n])], with a row for each t and a column for n = 1, ..., horizon."""
 
     @abstractmethod
+    def log_state_variance(self, tilt: float, lag: int) -> float:
+        """How much the state matters to the next `lag` periods: log(E[h] E[1 / h]).
+
+        h is the mean of exp(t * their loss), given the state, and the state is that of a path at
+        its aim. This is 0 for independent increments. If it is large, ruin can come in states that
+        paths with a later aim hardly ever visit.
+        """
+
+    @abstractmethod
     def walker(self, tilts: Array, aims: range) -> Walker:
         """How to walk paths that have these tilts and aims."""
 
