@@ -12,9 +12,10 @@ from .._foundations.errors import NoCoefficientError, warn
 from .._foundations.estimate import Estimate, Probability
 from .._foundations.panels import Function
 from .._foundations.periods import PeriodModel
+from .._foundations.roots import capital_for
 from .ruin.noise import Jumps
 from .ruin.records import DOUBTFUL, Curve
-from .ruin.solver import SMALLEST, Decay, Solver
+from .ruin.solver import SMALLEST, Coefficient, Solver
 from .ruin.steering import Steering
 
 _UNSTEADY = 0.04  # the range of psi(u) exp(w u) far out, over C. Noise alone gives about 0.01
@@ -42,26 +43,35 @@ class SteeredModel(PeriodModel):
 
     @cached_property
     def _ruin_solver(self) -> Solver:
-        return Solver(self._steering, self._decay, self._money_unit, heavy=self._has_big_jumps)
+        return Solver(
+            self._steering, self._coefficient, self._money_unit, heavy=self._has_big_jumps
+        )
 
-    def _decay(self) -> Decay | None:
+    def _coefficient(self) -> Coefficient | None:
         if self._has_big_jumps or self._is_doomed:
             return None
         try:
             w = self._root(None)
-            return Decay(w, self._cgf(w / 2, None))
-        except NoCoefficientError as error:
-            return Decay(error.decay_rate or math.inf, None)
-        except ValueError:  # the coefficient could not be computed, and the epochs need none
+            return Coefficient(w, self._cgf(w / 2, None))
+        except ValueError:  # there is none, or it could not be computed. The epochs need none
             return None
 
-    def _require_light_tails(self, horizon: float) -> None:
-        if horizon == math.inf and self._has_big_jumps:
-            raise NoCoefficientError(
-                "heavy tail",
-                "Ruin for ever cannot be computed for such a model. Ask for a finite horizon, "
-                "as in horizon=100.",
-            )
+    def _require_an_answer(self, horizon: float) -> None:
+        """For ever, ruin needs a coefficient, unless the loss is bounded and so settles."""
+        if horizon < math.inf or self._ruin_solver.coefficient is not None:
+            return
+        instead = (
+            "So ruin for ever cannot be computed. Ask for a finite horizon, as in horizon=100."
+        )
+        if self._has_big_jumps:
+            raise NoCoefficientError("heavy tail", instead)
+        try:
+            self._root(None)
+        except NoCoefficientError as error:
+            if error.condition == "m.g.f. ends":
+                raise NoCoefficientError(error.condition, instead, error.decay_rate) from None
+        except ValueError as error:
+            raise ValueError(f"{error} {instead}") from None
 
     def _ruin_curve(self, horizon: float) -> Function:
         return lambda u: self._ruin_by(u, np.full(u.size, horizon))
@@ -69,40 +79,42 @@ class SteeredModel(PeriodModel):
     def _ruin_by(self, u: Array, horizons: Array) -> Array:
         values, variances = np.empty((2, u.size))
         for horizon in np.unique(horizons):
-            self._require_light_tails(horizon)
+            self._require_an_answer(horizon)
             here = horizons == horizon
-            _, values[here], variances[here] = self._ruin_solver.ruin(
-                self._past_ties(u[here]), horizon
-            )
+            curve = self._ruin_solver.ruin(self._past_ties(u[here]), horizon)
+            values[here], variances[here] = curve.values, curve.variances
         _warn_if_rough(Curve(u, values, variances))
         return values
 
-    def _capital_curve(self, horizon: float) -> Function:
-        """With no allowance for ties, so that a capital at a jump is found at its very place."""
-        self._require_light_tails(horizon)
-        return lambda u: self._ruin_solver.ruin(u, horizon).values
-
     def _required_capital(self, target: ArrayLike, horizon: float) -> Values:
-        capitals = super()._required_capital(target, horizon)
-        _warn_if_rough(self._ruin_solver.ruin(np.ravel(capitals), horizon))
-        if (numbers("target", target) < SMALLEST).any() and not self._ruin_solver.reaches_far(
-            horizon
-        ):
+        """The search makes no allowance for ties, so it finds a jump at its very place."""
+        self._require_an_answer(horizon)
+        least = numbers("target", target).min(initial=1)
+
+        def ruin(u: ArrayLike) -> Curve:
+            return self._ruin_solver.ruin(np.ravel(u), horizon, enough=least)
+
+        capitals = capital_for(lambda u: float(ruin(u).values[0]), target, self._money_unit)
+        if np.size(capitals):
+            _warn_if_rough(ruin(capitals), floor=max(least, SMALLEST))
+        goes_on = horizon == math.inf and self._ruin_solver.coefficient is not None
+        if least < SMALLEST and not goes_on:
             warn(
-                f"Ruin probabilities are computed to 1% only down to {SMALLEST:g}, so the capital "
-                "for a smaller target may be wrong. Ask for a larger target."
+                f"Ruin within a horizon is computed to 1% only down to {SMALLEST:g}, so the "
+                "capital for a smaller target may be wrong. Ask for a larger target."
             )
         return capitals
 
     def _simulate_for_ever(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
         if self._is_doomed:
             return Probability(plain(np.ones(u.shape)), plain(np.zeros(u.shape)))
-        self._require_light_tails(math.inf)
-        levels, places = np.unique(self._past_ties(u), return_inverse=True)
-        curve = self._ruin_solver.simulate(levels, n_paths, rng)
-        places = places.reshape(u.shape)
-        errors = np.sqrt(curve.variances) if n_paths > 1 else np.full(levels.size, np.inf)
-        return Probability(plain(np.minimum(curve.values, 1)[places]), plain(errors[places]))
+        self._require_an_answer(math.inf)
+        if self._ruin_solver.coefficient is None:
+            horizon = self._ruin_solver.settling_time(u.max(initial=0))
+            return self.simulate_ruin(u, horizon=horizon, n_paths=n_paths, rng=rng)
+        curve = self._ruin_solver.for_ever.simulate(self._past_ties(u.ravel()), n_paths, rng)
+        values, errors = np.minimum(curve.values, 1), np.sqrt(curve.variances)
+        return Probability(plain(values.reshape(u.shape)), plain(errors.reshape(u.shape)))
 
     def ruin_asymptote(self, u: ArrayLike) -> Values:
         """Return ``C exp(-w^d u)``, which the probability of ruin approaches as `u` grows.
@@ -140,7 +152,7 @@ class SteeredModel(PeriodModel):
         """
         capitals = non_negative("u", u)
         w = self._root(None)
-        factors = self._ruin_solver.far_factors()
+        factors = self._ruin_solver.for_ever.far_factors()
         constant = factors.values.mean()
         swing = np.ptp(factors.values) / constant
         if swing > _UNSTEADY:
@@ -153,8 +165,8 @@ class SteeredModel(PeriodModel):
         return plain(constant * np.exp(-w * capitals))
 
 
-def _warn_if_rough(curve: Curve) -> None:
-    error = curve.errors(SMALLEST).max()
+def _warn_if_rough(curve: Curve, floor: float = SMALLEST) -> None:
+    error = curve.errors(floor).max()
     if error > DOUBTFUL:
         warn(
             f"This ruin probability has a standard error of {error:.1%} (relative), since the "

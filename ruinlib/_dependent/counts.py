@@ -23,7 +23,7 @@ from .._foundations.roots import lundberg_root
 from .process import Process
 from .ruin.cells import cells_of
 from .ruin.noise import Jumps
-from .ruin.steer_counts import ClaimTotals, CountSteering
+from .ruin.steer_counts import ClaimTotals, Counts, CountSteering
 
 _CLAIMS_AT_ONCE = 2**20  # 8 MB of amounts at a time, however many claims a period has
 _LARGEST_LOG_MGF = 300  # a larger M counts as infinite: M**2 overflows once log M passes 354
@@ -91,10 +91,8 @@ class _CountModel(Process):
         return ClaimTotals(cells_of(self._law))
 
     def _steering(self, jumps: Jumps | None, horizon: int) -> CountSteering:
-        parameters = self.mean_count, self.thinning, self.premium
-        return CountSteering(
-            self._totals, *parameters, jumps, horizon, recurs_again=self._recurs_again
-        )
+        counts = Counts(self.mean_count, self.thinning, self.premium, self._recurs_again)
+        return CountSteering(counts, self._totals, jumps, horizon)
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
         counts = self._counts(n_paths, n, rng)

@@ -16,7 +16,7 @@ import numpy as np
 from ..._foundations.checks import Array
 from .mixture import Mixture
 from .noise import Jumps
-from .records import BATCH, MOST_STEPS, STANDARD_ERROR, Curve, Records, levels_for, tally
+from .records import BATCH, MOST_STEPS, STANDARD_ERROR, Curve, joined, levels_for, tally
 from .steering import Steering
 from .tilts import capitals_at, plan
 
@@ -113,9 +113,9 @@ class Epochs:
         most_paths = int(MOST_STEPS / (steering.past + periods[-1]))
         first_paths = min(2 * BATCH, most_paths // 4)
 
-        trial = Records(*map(np.concatenate, zip(*mixture.run(first_paths // 2, rng), strict=True)))
+        trial = joined(mixture.run(first_paths // 2, rng))
         levels = levels_for(trial, self._unit)
-        nothing = Curve(*np.zeros((3, 1)))
+        nothing = Curve(levels[:1], np.zeros(1), np.zeros(1))
         before = self._done[-1].curve(math.inf) if self._done else nothing
         frozen = self._settled(len(self._done) - 1)
 
@@ -123,7 +123,7 @@ class Epochs:
         sums, n_paths, wanted = np.zeros((2, rows, levels.size)), 0, first_paths
         while n_paths < wanted:
             batches = mixture.run(wanted - n_paths, rng)
-            in_rows = (b._replace(periods=b.periods * rows // len(periods)) for b in batches)
+            in_rows = (b._replace(rows=b.rows * rows // len(periods)) for b in batches)
             sums, n_paths = sums + tally(in_rows, levels, rows), wanted
             epoch = Epoch(periods, before, levels, _gains(sums, n_paths), frozen)
             wanted = min(self._paths_needed(epoch, n_paths), most_paths)

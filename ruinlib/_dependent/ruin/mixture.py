@@ -20,12 +20,13 @@ import numpy as np
 
 from ..._foundations.checks import Array
 from .noise import Indices
-from .records import BATCH, ROUNDING, Records
+from .records import BATCH, Records, joined, new_records
 from .steering import Paths, Steering
 from .tilts import Plan
 
 _LITTLE_STATE = 1.2  # of `log_state_variance`. By trial, the two ways cost the same near here
 _LARGEST_EXPONENT = 60  # the terms of L are in single precision, where exp overflows at 88
+_LARGEST_SCORE = 1e30  # units of money. A path that runs away must not overflow
 _MOST_RECORDS = 2**23  # that a batch could set, which bounds the memory
 
 
@@ -42,50 +43,49 @@ class Mixture:
         if self._at_once:
             self._shares = np.zeros_like(plan.shares)
             self._shares[:, -1] = plan.shares.sum(axis=1)
-        self._walk = steering.walker(plan.tilts, periods[-1:] if self._at_once else periods)
+        self._walker = steering.walker(plan.tilts, periods[-1:] if self._at_once else periods)
 
     def run(self, n_paths: int, rng: np.random.Generator) -> Iterator[Records]:
-        """The records of so many paths, in batches. Their periods count from 0."""
+        """The records of so many paths, in batches. Each of the periods has a row."""
         batch = min(BATCH, _MOST_RECORDS // len(self._periods))
         for done in range(0, n_paths, batch):
-            yield self._batch(self._start(min(batch, n_paths - done), rng), rng)
+            paths = self._start(min(batch, n_paths - done), rng)
+            for _ in range(self._periods[0] - 1):
+                self._walker.step(paths, rng)
+            follow = self._weighed_at_once if self._at_once else self._weighed_at_the_end
+            yield follow(paths, rng)
 
     def _start(self, n_paths: int, rng: np.random.Generator) -> Paths:
         """Give each tilt and aim its share of the paths, to within one path."""
         cumulative = np.cumsum(self._shares)
         evenly = (np.arange(n_paths) + rng.random()) / n_paths * cumulative[-1]
         tilts, aims = np.divmod(np.searchsorted(cumulative, evenly), len(self._periods))
-        return Paths(tilts, aims + self._periods[0], np.zeros(n_paths))
+        return self._walker.start(tilts, aims + self._periods[0], rng)
 
-    def _batch(self, paths: Paths, rng: np.random.Generator) -> Records:
-        found, setters_by_period, scores_by_period = [], [], []
-        for period, (worst, losses, scores) in enumerate(self._follow(paths, rng)):
-            setters = (losses > worst).nonzero()[0]
-            weights = np.empty(0)
-            if self._at_once:
-                weights = self._weights_at_once(paths, period, setters, scores)
-            else:
-                setters_by_period.append(setters)
-                scores_by_period.append(self._in_units(scores))
-            found.append((np.full(setters.size, period), worst[setters], losses[setters], weights))
+    def _weighed_at_once(self, paths: Paths, rng: np.random.Generator) -> Records:
+        found = []
+        every_tilt = np.arange(self._tilts.size)[:, None]
+        shares = self._shares[:, -1].astype(np.float32)
+        for period in range(len(self._periods)):
+            self._walker.step(paths, rng)
+            setters, old, new = new_records(paths)
+            scores = self._in_units(paths.sums[-1][setters])
+            density = shares @ np.exp(self._exponents(every_tilt, period, scores))
+            own = self._exponents(paths.tilts[setters], period, scores)
+            weights = np.exp(paths.log_weights[setters] + own) / density
+            found.append(Records(np.full(setters.size, period), old, new, weights))
+        return joined(found)
 
-        periods, old, new, weights = map(np.concatenate, zip(*found, strict=True))
-        if not self._at_once:
-            weights = self._weights(paths, np.array(scores_by_period))[np.hstack(setters_by_period)]
-        return Records(periods, np.where(old > ROUNDING * self._unit, old, 0), new, weights)
-
-    def _follow(
-        self, paths: Paths, rng: np.random.Generator
-    ) -> Iterator[tuple[Array, Array, Array]]:
-        """In each of the periods: the worst earlier loss, the loss, and the sum of the scores."""
-        walk = self._walk(paths, rng)
-        sums = np.zeros((1, paths.aims.size))
-        worst = np.full(paths.aims.size, ROUNDING * self._unit)
-        for period in range(1, self._periods[-1] + 1):
-            sums = sums + next(walk)
-            if period >= self._periods[0]:
-                yield worst, sums[0], sums[-1]
-            np.maximum(worst, sums[0], out=worst)
+    def _weighed_at_the_end(self, paths: Paths, rng: np.random.Generator) -> Records:
+        found = []
+        scores = np.empty((len(self._periods), paths.aims.size), dtype=np.float32)
+        for period in range(len(self._periods)):
+            self._walker.step(paths, rng)
+            setters, old, new = new_records(paths)
+            scores[period] = self._in_units(paths.sums[-1])
+            found.append((np.full(setters.size, period), old, new, setters))
+        periods, old, new, setters = map(np.concatenate, zip(*found, strict=True))
+        return Records(periods, old, new, self._weights(paths, scores)[setters])
 
     def _weights(self, paths: Paths, scores: Array) -> Array:
         """Of whole paths, from their scores in each period."""
@@ -98,17 +98,9 @@ class Mixture:
         own = self._exponents(paths.tilts, aims, scores[aims, np.arange(aims.size)])
         return np.asarray(np.exp(paths.log_weights + own) / density)
 
-    def _weights_at_once(self, paths: Paths, period: int, setters: Indices, scores: Array) -> Array:
-        """Of the records that these paths have just set."""
-        scores = self._in_units(scores[setters])
-        terms = np.exp(self._exponents(np.arange(self._tilts.size)[:, None], period, scores))
-        density = self._shares[:, -1].astype(np.float32) @ terms
-        own = self._exponents(paths.tilts[setters], period, scores)
-        return np.asarray(np.exp(paths.log_weights[setters] + own) / density)
-
     def _in_units(self, scores: Array) -> Array:
         """In single precision, which is twice as fast, and adds no bias."""
-        return np.clip(scores / self._unit, -1e30, 1e30).astype(np.float32)
+        return np.clip(scores / self._unit, -_LARGEST_SCORE, _LARGEST_SCORE).astype(np.float32)
 
     def _exponents(self, tilts: Indices, aims: Indices | int, scores: Array) -> Array:
         """t Y[n] - K[n](t)."""

@@ -56,6 +56,7 @@ class Source:
     ) -> None:
         self.cells, self.scores = cells, cells.centres
         self.jump_law, self.jump_rate = cells.masses, 0.0
+        self.has_jumps = jumps is not None
         if jumps is None:
             return
         self.jump_rate = min(1 / draws, _MOST_JUMPS)
@@ -92,14 +93,14 @@ class Noise:
     sorted search inverts them all. A table of slots spares most draws that search.
     """
 
-    def __init__(self, blocks: Sequence[Block], *, with_jumps: bool = False) -> None:
+    def __init__(self, blocks: Sequence[Block]) -> None:
         sources = [block.source for block in blocks]
-        self._with_jumps = with_jumps
+        self._with_jumps = sources[0].has_jumps
         self._centres = np.concatenate([source.cells.centres for source in sources])
         self._widths = np.concatenate([source.cells.widths for source in sources])
         self._lay_out([_log_ratios(block) for block in blocks], sources)
         self._fill_slots()
-        if with_jumps:
+        if self._with_jumps:
             self._prepare_jumps(blocks)
 
     def _lay_out(self, log_ratios: list[Array], sources: list[Source]) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._foundations.checks import Array
 from .noise import Indices
+from .steering import Paths
 
 STANDARD_ERROR = 0.0035  # relative, where it is worst: 1% is about three of these
 DOUBTFUL = 0.005  # a larger standard error draws a warning
@@ -25,9 +26,9 @@ _BUCKETS, _BUCKETED = 2**14, 0.98  # even steps of capital, and the share of the
 
 
 class Records(NamedTuple):
-    """Each ruins the capitals u with old <= u < new, at its period, and has its path's weight."""
+    """Each ruins the capitals u with old <= u < new, and has its path's weight."""
 
-    periods: Indices
+    rows: Indices  # in which they are tallied
     old: Array
     new: Array
     weights: Array
@@ -50,11 +51,23 @@ class Curve(NamedTuple):
         return np.sqrt(self.variances) / np.maximum(self.values, floor)
 
 
+def new_records(paths: Paths) -> tuple[Indices, Array, Array]:
+    """The paths that set a record in this period, with their old and their new worst losses."""
+    setters = (paths.sums[0] > paths.worst).nonzero()[0]
+    return setters, paths.worst[setters], paths.sums[0][setters]
+
+
+def joined(batches: Iterable[Records]) -> Records:
+    """All the records in one batch."""
+    return Records(*map(np.concatenate, zip(*batches, strict=True)))
+
+
 def levels_for(records: Records, unit: float) -> Array:
     """Levels that follow a trial's records, with one on each side of any that paths share."""
-    losses = np.sort(records.new)
+    least = ROUNDING * unit  # stands for no capital at all
+    losses = np.sort(records.new[records.new > 2 * least])
     if not losses.size:
-        return np.zeros(1)
+        return np.array([least])
     margins = ROUNDING * (losses + unit)
     firsts = np.flatnonzero(np.append(True, np.diff(losses) > margins[1:]))
     repeats = np.diff(firsts, append=losses.size)
@@ -62,23 +75,25 @@ def levels_for(records: Records, unit: float) -> Array:
     atoms = firsts[commonest[repeats[commonest] > 1]]
     quantiles = np.linspace(0, losses.size - 1, _LEVELS).astype(np.intp)
     below, above = losses - margins, losses + margins
-    return np.unique(np.concatenate([[0.0], below[atoms], above[atoms], above[quantiles]]))
+    return np.unique(
+        np.concatenate([[least], below[atoms].clip(least), above[atoms], above[quantiles]])
+    )
 
 
-def tally(batches: Iterable[Records], levels: Array, n_periods: int) -> Array:
-    """The sums of the weights, and of their squares, that ruin each level in each period."""
+def tally(batches: Iterable[Records], levels: Array, n_rows: int) -> Array:
+    """The sums of the weights, and of their squares, that ruin each level in each row."""
     width = levels.size + 1
-    changes = np.zeros((2, n_periods * width))
+    changes = np.zeros((2, n_rows * width))
     search = _searcher(levels)
     for records in batches:
-        stops = records.periods * width + search(records.new)
-        starts = records.periods * width + search(records.old)
+        stops = records.rows * width + search(records.new)
+        starts = records.rows * width + search(records.old)
         weights = np.where(starts < stops, records.weights, 0)  # or rounding would leave a trace
         for change, terms in zip(changes, [weights, weights**2], strict=True):
             change += np.bincount(stops, terms, change.size)
             change -= np.bincount(starts, terms, change.size)
     # Adding from the top keeps the digits of small probabilities.
-    from_the_top = np.cumsum(changes.reshape(2, n_periods, width)[..., :0:-1], axis=2)
+    from_the_top = np.cumsum(changes.reshape(2, n_rows, width)[..., :0:-1], axis=2)
     return np.maximum(from_the_top[..., ::-1], 0)
 
 

@@ -5,10 +5,7 @@ With G[m] the sum of the first m terms of the impulse response, the innovation a
 the weight G[m]. The one p periods before the first has G[n + p] - G[p].
 """
 
-import itertools
-from collections import deque
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -35,16 +32,16 @@ class ARMASteering(Steering):
         jumps: Jumps | None,
         horizon: int,
     ) -> None:
-        self._ar, self._ma, self._sums, self._jumps = ar, ma, sums, jumps
+        self.ar, self.ma, self._sums, self.gain = ar, ma, sums, sums[-1]
         rises = np.maximum.accumulate(sums[::-1])[::-1] - sums
         falls = sums - np.minimum.accumulate(sums[::-1])[::-1]
         influences = np.maximum(rises, falls) / max(rises.max(), falls.max())
         forgotten = _FORGOTTEN if jumps is None else _FORGOTTEN_IF_HEAVY
         self.past = int(np.flatnonzero(influences > forgotten)[-1])
         self.memory = self.past + 1
-        self._influences = influences[self.past : 0 : -1]  # from the oldest innovation on
-        draws = horizon + self._influences.sum()
-        self._source = Source(cells, jumps, draws, both_tails=bool(falls.any()))
+        self.influences = influences[self.past : 0 : -1]  # from the oldest innovation on
+        draws = horizon + self.influences.sum()
+        self.source = Source(cells, jumps, draws, both_tails=bool(falls.any()))
 
     def _past_weights(self, aims: Array) -> Array:
         """A row for each aim, from the oldest innovation on."""
@@ -61,65 +58,63 @@ class ARMASteering(Steering):
             of_past = np.interp(in_past, nodes, hat).sum(axis=1)
             count[:] = of_past.take(np.arange(horizon), mode="clip")
             count += np.cumsum(np.interp(by_lag, nodes, hat))
-        return np.asarray(self._source.cgf(np.outer(tilts, nodes)) @ counts)
+        return np.asarray(self.source.cgf(np.outer(tilts, nodes)) @ counts)
 
     def log_state_variance(self, tilt: float, lag: int) -> float:
         so_far = self._sums[1 : self.memory + 1]
         to_come = self._sums.take(np.arange(1, so_far.size + 1) + lag, mode="clip") - so_far
-        less, own, more = self._source.cgf(
+        less, own, more = self.source.cgf(
             tilt * np.array([so_far - to_come, so_far, so_far + to_come])
         )
         return float((less + more - 2 * own).sum())
 
     def walker(self, tilts: Array, aims: range) -> Walker:
+        by_lag = self._sums[: aims[-1] + 1]
         in_past = self._past_weights(np.arange(min(aims[-1], self.memory) + 1))
-        return self._walker(tilts, self._sums[: aims[-1] + 1], in_past)
+        return _ARMAWalker(self, tilts, by_lag, in_past)
 
-    def endless_walker(self, tilt: float) -> Walker:
-        in_past = self._past_weights(np.array([self._sums.size]))
-        return self._walker(np.array([tilt]), self._sums[-1:], in_past)
 
-    def _walker(self, tilts: Array, by_lag: Array, in_past: Array) -> Walker:
+class _ARMAWalker(Walker):
+    """The state is the last increments and then the last innovations, each newest first."""
+
+    def __init__(self, model: ARMASteering, tilts: Array, by_lag: Array, in_past: Array) -> None:
+        self._model = model
         nodes = _nodes(by_lag, in_past)
-        block = self._source.tilted(np.outer(tilts, nodes))
-        noise = Noise([block], with_jumps=self._jumps is not None)
-        nearest = partial(np.searchsorted, (nodes[1:] + nodes[:-1]) / 2)
-        node_by_lag, node_in_past = nearest(by_lag), nearest(in_past).T
+        self._noise = Noise([model.source.tilted(np.outer(tilts, nodes))])
+        self._n_nodes = nodes.size
+        halfway = (nodes[1:] + nodes[:-1]) / 2
+        self._node_by_lag = np.searchsorted(halfway, by_lag)
+        self._node_in_past = np.searchsorted(halfway, in_past).T
 
-        def innovations(paths: Paths, rng: np.random.Generator) -> Iterator[Array]:
-            first_rows: Indices = paths.tilts * nodes.size
-            for by_aim, influence in zip(node_in_past, self._influences, strict=True):
-                rows = first_rows + by_aim.take(paths.lags(1, by_aim.size - 1))
-                drawn, log_ratios = noise.draw(rows, rng, influence)
-                paths.log_weights[:] += log_ratios
-                yield drawn
-            for period in itertools.count(1):
-                rows = first_rows + node_by_lag.take(paths.lags(period, by_lag.size - 1))
-                drawn, log_ratios = noise.draw(rows, rng)
-                paths.log_weights[:] += log_ratios
-                yield drawn
+    def _start(self, paths: Paths, rng: np.random.Generator) -> None:
+        """Before the past that is simulated, every innovation is at its mean."""
+        model = self._model
+        mean = np.full((1, paths.aims.size), model.source.cells.masses @ model.source.scores)
+        paths.state = (model.gain * mean,) * len(model.ar) + (mean,) * len(model.ma)
+        aims = paths.lags(self._node_in_past.shape[1] - 1)
+        for nodes, influence in zip(self._node_in_past, model.influences, strict=True):
+            self._filter(paths, nodes.take(aims), rng, influence)
 
-        def walk(paths: Paths, rng: np.random.Generator) -> Iterator[Array]:
-            return itertools.islice(self._filtered(innovations(paths, rng)), self.past, None)
+    def _increments(self, paths: Paths, rng: np.random.Generator) -> Array:
+        nodes = self._node_by_lag.take(paths.lags(self._node_by_lag.size - 1))
+        return self._filter(paths, nodes, rng)
 
-        return walk
-
-    def _filtered(self, innovations: Iterator[Array]) -> Iterator[Array]:
-        """The increments, if all earlier innovations were at their mean."""
-        mean = self._source.cells.masses @ self._source.scores
-        earlier_innovations = deque([mean] * len(self._ma), len(self._ma))
-        earlier_increments = deque([mean * self._sums[-1]] * len(self._ar), len(self._ar))
-        for innovation in innovations:
-            increment = innovation
-            terms = zip(
-                [*self._ar, *self._ma], [*earlier_increments, *earlier_innovations], strict=True
-            )
-            for coefficient, value in terms:
-                if coefficient:
-                    increment = increment + coefficient * value
-            earlier_innovations.appendleft(innovation)
-            earlier_increments.appendleft(increment)
-            yield increment
+    def _filter(
+        self, paths: Paths, nodes: Indices, rng: np.random.Generator, influence: float = 1.0
+    ) -> Array:
+        innovations, log_ratios = self._noise.draw(
+            paths.tilts * self._n_nodes + nodes, rng, influence
+        )
+        paths.log_weights += log_ratios
+        ar, ma = self._model.ar, self._model.ma
+        increments = innovations
+        for coefficient, earlier in zip([*ar, *ma], paths.state, strict=True):
+            if coefficient:
+                increments = increments + coefficient * earlier
+        last_increments = (increments, *paths.state)[: len(ar)]
+        last_innovations = (innovations, *paths.state[len(ar) :])[: len(ma)]
+        paths.state = last_increments + last_innovations
+        return increments
 
 
 def _nodes(by_lag: Array, in_past: Array) -> Array:

@@ -4,9 +4,8 @@ So a cause of claims is worth the mean of M**(its claims up to the aim). Tilting
 the rate of new causes by their worth, and the odds that a claim recurs by the worth of that.
 """
 
-import itertools
-from collections.abc import Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from .noise import Indices, Jumps, Noise, Source
 from .steering import Paths, Steering, Walker
 
 _BASE = 8  # a total of claims takes one draw for each digit of their number, in this base
-_STEADY_LAG = 5000  # periods, after which a cause has ended even at a thinning of 0.999
 _LARGEST_WORTH = 1e100  # a tilt that gets there is never used, but must not overflow
 
 
@@ -38,107 +36,77 @@ class ClaimTotals:
         return totals
 
 
+class Counts(NamedTuple):
+    """A count model. With `recurs_again` it is the AR(1), or else the MA(1)."""
+
+    mean: float
+    thinning: float
+    premium: float
+    recurs_again: bool
+
+    @property
+    def mean_new(self) -> float:
+        """The mean number of new claims in a period."""
+        return (
+            self.mean * (1 - self.thinning)
+            if self.recurs_again
+            else self.mean / (1 + self.thinning)
+        )
+
+    @property
+    def mean_carriers(self) -> float:
+        """The mean number of a period's claims that may recur in the next."""
+        return self.mean if self.recurs_again else self.mean_new
+
+
+class _Worths(NamedTuple):
+    """Each has a row for each tilt, and a column for each lag from 0."""
+
+    new: Array
+    recurring: Array
+    carried: Array  # by a claim of the period before, which may recur or not
+
+
 class CountSteering(Steering):
-    """For paths of `horizon` periods. With `recurs_again` it is the AR(1), or else the MA(1)."""
+    """For paths of `horizon` periods."""
 
     def __init__(
-        self,
-        totals: ClaimTotals,
-        mean_count: float,
-        thinning: float,
-        premium: float,
-        jumps: Jumps | None,
-        horizon: int,
-        *,
-        recurs_again: bool,
+        self, counts: Counts, totals: ClaimTotals, jumps: Jumps | None, horizon: int
     ) -> None:
-        self._totals, self._thinning, self._premium = totals, thinning, premium
-        self._jumps, self._recurs_again = jumps, recurs_again
-        self._mean_claims = mean_count * horizon
+        self._counts, self._totals, self._jumps = counts, totals, jumps
+        self._mean_claims = counts.mean * horizon
         self._source = Source(totals.claim, jumps, self._mean_claims)
-        self._new_rate = (
-            mean_count * (1 - thinning) if recurs_again else mean_count / (1 + thinning)
-        )
-        self._carrier_rate = (
-            mean_count if recurs_again else self._new_rate
-        )  # of claims that may recur
 
-    def _mgf(self, tilts: Array) -> Array:
-        return np.exp(np.minimum(self._source.cgf(tilts), np.log(_LARGEST_WORTH)))
-
-    def _carried(self, recurring: Array) -> Array:
-        """The worth of what a claim may leave to the next period."""
-        return 1 - self._thinning + self._thinning * recurring
-
-    def _worths(self, tilts: Array, longest: int) -> tuple[Array, Array]:
-        """Of a new claim and of a recurring one, with a column for each lag from 0."""
-        mgf = self._mgf(tilts)
-        new, recurring = np.ones((2, tilts.size, longest + 1))
+    def _worths(self, tilts: Array, longest: int) -> _Worths:
+        a = self._counts.thinning
+        mgf = np.exp(np.minimum(self._source.cgf(tilts), np.log(_LARGEST_WORTH)))
+        new, recurring, carried = np.ones((3, tilts.size, longest + 1))
         for lag in range(1, longest + 1):
-            new[:, lag] = np.minimum(mgf * self._carried(recurring[:, lag - 1]), _LARGEST_WORTH)
-            recurring[:, lag] = new[:, lag] if self._recurs_again else mgf
-        return new, recurring
+            new[:, lag] = np.minimum(mgf * carried[:, lag - 1], _LARGEST_WORTH)
+            recurring[:, lag] = new[:, lag] if self._counts.recurs_again else mgf
+            carried[:, lag] = 1 - a + a * recurring[:, lag]
+        return _Worths(new, recurring, carried)
 
     def log_mgfs(self, tilts: Array, horizon: int) -> Array:
-        new, recurring = self._worths(tilts, horizon)
-        of_new = self._new_rate * np.cumsum(new - 1, axis=1)
-        of_past = self._carrier_rate * (self._carried(recurring) - 1)
-        premiums = self._premium * np.outer(tilts, np.arange(horizon + 1))
+        new, _, carried = self._worths(tilts, horizon)
+        of_new = self._counts.mean_new * np.cumsum(new - 1, axis=1)
+        of_past = self._counts.mean_carriers * (carried - 1)
+        premiums = self._counts.premium * np.outer(tilts, np.arange(horizon + 1))
         return np.asarray(of_new + of_past - premiums)[:, 1:]
 
     def log_state_variance(self, tilt: float, lag: int) -> float:
         """h is a power of what one claim carries, and the number of claims is Poisson."""
-        new, recurring = self._worths(np.array([tilt]), min(lag, _STEADY_LAG))
-        carried = self._carried(recurring[0, -1])
+        _, recurring, carried = (worths[0, -1] for worths in self._worths(np.array([tilt]), lag))
         # Under the tilt, a claim's past is worth as much as its future.
-        mean = self._carrier_rate * (new[0, -1] if self._recurs_again else new[0, 1])
-        return float(mean * (carried + 1 / carried - 2))
+        return float(self._counts.mean_carriers * recurring * (carried + 1 / carried - 2))
 
     def walker(self, tilts: Array, aims: range) -> Walker:
-        return self._walker(tilts, *self._worths(tilts, aims[-1]))
-
-    def endless_walker(self, tilt: float) -> Walker:
-        tilts = np.array([tilt])
-        mgf, a = float(self._mgf(tilts)[0]), self._thinning
-        recurring = mgf * (1 - a) / (1 - a * mgf) if self._recurs_again else mgf
-        new = mgf * (1 - a + a * recurring)
-        return self._walker(tilts, np.array([[1, new]]), np.array([[1, recurring]]))
-
-    def _walker(self, tilts: Array, new: Array, recurring: Array) -> Walker:
-        n_lags = new.shape[1]
-        carried = self._carried(recurring)
-        chances = self._thinning * recurring / carried  # of recurring
-        rates = self._new_rate * new
-        log_new, log_recurring, log_carried = np.log([new, recurring, carried])
-        total_claims = _Totals(self._totals, np.append(0, tilts), self._jumps, self._mean_claims)
-
-        def walk(paths: Paths, rng: np.random.Generator) -> Iterator[Array]:
-            rows = paths.tilts * n_lags + paths.lags(1, n_lags - 1)
-            carriers = rng.poisson(self._carrier_rate * carried.take(rows))
-            paths.log_weights[:] += self._carrier_rate * (carried.take(rows) - 1)
-            paths.log_weights[:] -= carriers * log_carried.take(rows)
-            for period in itertools.count(1):
-                lags = paths.lags(period, n_lags - 1)
-                rows = paths.tilts * n_lags + lags
-                n_recurring = rng.binomial(carriers, chances.take(rows))
-                n_new = rng.poisson(rates.take(rows))
-                counts = n_recurring + n_new
-                totals, of_claims = total_claims.draw(
-                    counts, np.where(lags > 0, paths.tilts + 1, 0), rng
-                )
-                of_recurring = carriers * log_carried.take(rows) - n_recurring * log_recurring.take(
-                    rows
-                )
-                of_new = rates.take(rows) - self._new_rate - n_new * log_new.take(rows)
-                paths.log_weights[:] += of_recurring + of_new + of_claims
-                carriers = counts if self._recurs_again else n_new
-                yield totals - self._premium
-
-        return walk
+        totals = _TiltedTotals(self._totals, np.append(0, tilts), self._jumps, self._mean_claims)
+        return _CountWalker(self._counts, self._worths(tilts, aims[-1]), totals)
 
 
-class _Totals:
-    """Tilted totals of any number of claims, at a cost that grows with its logarithm."""
+class _TiltedTotals:
+    """Totals of any number of claims, at a cost that grows with its logarithm."""
 
     def __init__(
         self, totals: ClaimTotals, tilts: Array, jumps: Jumps | None, mean_claims: float
@@ -152,22 +120,57 @@ class _Totals:
         for digit, cells in enumerate(self._totals.at(place)):
             draws = self._mean_claims / (digit * _BASE**place) if digit else np.inf
             blocks.append(Source(cells, self._jumps, draws).tilted(self._tilts))
-        return Noise(blocks, with_jumps=self._jumps is not None)
+        return Noise(blocks)
 
     def draw(
         self, counts: Indices, tilts: Indices, rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """The totals and their log likelihood ratios, as `Noise.draw` gives them."""
-        higher, digits = np.divmod(counts, _BASE)
-        totals, log_ratios = self._noise(0).draw(digits * self._tilts.size + tilts, rng)
-        going = np.flatnonzero(higher)
-        higher = higher[going]
-        for place in itertools.count(1):
-            if not going.size:
-                break
-            higher, digits = np.divmod(higher, _BASE)
+        totals, log_ratios = self._noise(0).draw(counts % _BASE * self._tilts.size + tilts, rng)
+        place = 1
+        while (going := np.flatnonzero(counts >= _BASE**place)).size:
+            digits = counts[going] // _BASE**place % _BASE
             more, of_more = self._noise(place).draw(digits * self._tilts.size + tilts[going], rng)
             totals[:, going] += more
             log_ratios[going] += of_more
-            going, higher = going[higher > 0], higher[higher > 0]
+            place += 1
         return totals, log_ratios
+
+
+class _CountWalker(Walker):
+    """The state is the number of claims that may recur."""
+
+    def __init__(self, counts: Counts, worths: _Worths, totals: _TiltedTotals) -> None:
+        self._counts, self._worths, self._totals = counts, worths, totals
+        self._logs = _Worths(*np.log(worths))
+        self._n_lags = worths.new.shape[1]
+        self._chances = counts.thinning * worths.recurring / worths.carried  # of recurring
+
+    def _start(self, paths: Paths, rng: np.random.Generator) -> None:
+        rows = paths.tilts * self._n_lags + paths.lags(self._n_lags - 1)
+        paths.state = (
+            _poisson(self._counts.mean_carriers, self._worths.carried.take(rows), paths, rng),
+        )
+
+    def _increments(self, paths: Paths, rng: np.random.Generator) -> Array:
+        (carriers,) = paths.state
+        lags = paths.lags(self._n_lags - 1)
+        rows = paths.tilts * self._n_lags + lags
+        recurring = rng.binomial(carriers, self._chances.take(rows))
+        paths.log_weights += carriers * self._logs.carried.take(rows)
+        paths.log_weights -= recurring * self._logs.recurring.take(rows)
+        new = _poisson(self._counts.mean_new, self._worths.new.take(rows), paths, rng)
+
+        totals, log_ratios = self._totals.draw(
+            recurring + new, np.where(lags > 0, paths.tilts + 1, 0), rng
+        )
+        paths.log_weights += log_ratios
+        paths.state = (recurring + new if self._counts.recurs_again else new,)
+        return totals - self._counts.premium
+
+
+def _poisson(mean: float, worths: Array, paths: Paths, rng: np.random.Generator) -> Indices:
+    """Counts whose mean is multiplied by the worths. Their likelihood ratios go to the paths."""
+    counts = rng.poisson(mean * worths)
+    paths.log_weights += mean * (worths - 1) - counts * np.log(worths)
+    return np.asarray(counts)

@@ -4,8 +4,8 @@ At lag m the chain moves from state i to j in proportion to P[i, j] f[m](j), wit
 `steer_chain`. The increment is then drawn from that state's law, tilted by t.
 """
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from .steer_chain import ChainSteering
 from .steering import Paths, Walker
 
 _STEADY_LAG = 1000  # each shorter lag has a table of its own, so this bounds the memory
-_SQUARINGS = 50  # of the tilted matrix: 2**50 periods are as good as endless
 
 
 class MarkovSteering(ChainSteering):
@@ -30,7 +29,7 @@ class MarkovSteering(ChainSteering):
         jumps: Jumps | None,
         horizon: int,
     ) -> None:
-        self._jumps, self.memory = jumps, len(cells)
+        self.memory = len(cells)
         self._matrix, self._first = transition, stationary / stationary.sum()
         self._steady_lag = _STEADY_LAG
         self._sources = [Source(law, jumps, horizon) for law in cells]
@@ -39,41 +38,39 @@ class MarkovSteering(ChainSteering):
         return np.transpose([source.cgf(tilts) for source in self._sources])
 
     def walker(self, tilts: Array, aims: range) -> Walker:
-        return self._walker(tilts, self._log_futures_by_lag(tilts, aims[-1]))
-
-    def endless_walker(self, tilt: float) -> Walker:
-        """f is the Perron vector of D P. Adding I keeps it, and damps a periodic chain."""
-        tilts = np.array([tilt])
-        with np.errstate(divide="ignore"):
-            log_tilted = self._log_diagonal(tilts).T + np.log(self._matrix)
-            log_power = np.logaddexp(log_tilted, np.log(np.eye(self._first.size)))
-        for _ in range(_SQUARINGS):
-            log_power = np.logaddexp.reduce(log_power[:, :, None] + log_power, axis=1)
-            log_power -= log_power.max()
-        log_vector = np.logaddexp.reduce(log_power, axis=1)
-        return self._walker(tilts, np.array([[np.zeros_like(log_vector), log_vector]]))
-
-    def _walker(self, tilts: Array, log_futures: Array) -> Walker:
-        n_tilts, n_lags, n_states = log_futures.shape
+        log_futures = self._log_futures_by_lag(tilts, aims[-1])
+        n_states = self._first.size
         # The first state is drawn as if the chain came from one more state.
-        moves = [*self._matrix, self._first]
-        chain = Noise([_moves(chances, log_futures.reshape(-1, n_states)) for chances in moves])
-        blocks = [source.tilted(np.append(0, tilts)) for source in self._sources]
-        noise = Noise(blocks, with_jumps=self._jumps is not None)
+        moves = [
+            _moves(row, log_futures.reshape(-1, n_states)) for row in [*self._matrix, self._first]
+        ]
+        increments = [source.tilted(np.append(0, tilts)) for source in self._sources]
+        return _MarkovWalker(Noise(moves), Noise(increments), *log_futures.shape)
 
-        def walk(paths: Paths, rng: np.random.Generator) -> Iterator[Array]:
-            states = np.full(paths.tilts.size, n_states)
-            for period in itertools.count(1):
-                lags = paths.lags(period, n_lags - 1)
-                rows = (states * n_tilts + paths.tilts) * n_lags + lags
-                drawn, of_move = chain.draw(rows, rng)
-                states = drawn[0].astype(np.intp)
-                rows = states * (n_tilts + 1) + np.where(lags > 0, paths.tilts + 1, 0)
-                increments, of_increment = noise.draw(rows, rng)
-                paths.log_weights[:] += of_move + of_increment
-                yield increments
 
-        return walk
+@dataclass
+class _MarkovWalker(Walker):
+    """`moves` has a row for each state, tilt and lag, and `laws` for each state and tilt."""
+
+    moves: Noise
+    laws: Noise
+    n_tilts: int
+    n_lags: int
+    n_states: int
+
+    def _start(self, paths: Paths, rng: np.random.Generator) -> None:
+        paths.state = (np.full(paths.aims.size, self.n_states),)
+
+    def _increments(self, paths: Paths, rng: np.random.Generator) -> Array:
+        lags = paths.lags(self.n_lags - 1)
+        rows = (paths.state[0] * self.n_tilts + paths.tilts) * self.n_lags + lags
+        drawn, of_move = self.moves.draw(rows, rng)
+        states = drawn[0].astype(np.intp)
+        rows = states * (self.n_tilts + 1) + np.where(lags > 0, paths.tilts + 1, 0)
+        increments, of_increment = self.laws.draw(rows, rng)
+        paths.state = (states,)
+        paths.log_weights += of_move + of_increment
+        return increments
 
 
 def _moves(chances: Array, log_factors: Array) -> Block:

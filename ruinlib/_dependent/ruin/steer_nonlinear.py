@@ -5,8 +5,7 @@ At lag m, the innovation is reweighted by f[m](step(X) + e). Before the first pe
 reweighted in the same way, by the mean that f[aim] will have at the first period.
 """
 
-import itertools
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,6 +25,7 @@ _SLOPES = 9  # places at which two functions f are compared
 _ALIKE = 0.05  # in the slope of log f, times the innovation's spread: one table serves both
 
 _WARM_UP_SHARE = 3  # a gap shrinks by 1e-12 in the pilot's warm-up, so by 1e-4 in a third of it
+_LEAST_INFLUENCE = 1e-4
 _FAR = 1e30  # spreads: a path that has run away is held there
 
 
@@ -35,40 +35,39 @@ class NonlinearSteering(ChainSteering):
     def __init__(
         self, recursion: Recursion, cells: Cells, jumps: Jumps | None, horizon: int
     ) -> None:
-        self._recursion, self._jumps = recursion, jumps
-        self._middle, self._spread = recursion.pilot.middle, recursion.law.spread
+        self._recursion = recursion
+        self.middle, self._spread = recursion.pilot.middle, recursion.law.spread
         self.past = self.memory = recursion.pilot.warm_up // _WARM_UP_SHARE
-        self._influences = np.geomspace(1e-12 ** (1 / _WARM_UP_SHARE), 1, self.past)
-        self._source = Source(cells, jumps, horizon + self._influences.sum(), both_tails=True)
+        self.influences = np.geomspace(_LEAST_INFLUENCE, 1, self.past)
+        self._source = Source(cells, jumps, horizon + self.influences.sum(), both_tails=True)
 
         self._span = recursion.pilot.span(recursion.law)
         seen = self._source.scores[np.minimum(cells.heads, cells.tails) > _RARE]
-        reach = 2 * np.ptp(seen) + 2 * abs(self._middle) + _SPANS * self._span
+        reach = 2 * np.ptp(seen) + 2 * abs(self.middle) + _SPANS * self._span
         self._end = np.arcsinh(reach / self._spread)
         self._states = self._grid(_STATES)
         self._matrix = self._chain()
-
         self._steady_lag = 2 * self.memory
         self._first = np.eye(_STATES)[_STATES // 2]
         for _ in range(self.past):
             self._first = self._first @ self._matrix
 
     def _grid(self, size: int) -> Array:
-        return self._middle + self._spread * np.sinh(np.linspace(-self._end, self._end, size))
+        return self.middle + self._spread * np.sinh(np.linspace(-self._end, self._end, size))
 
-    def _place(self, x: Array, size: int) -> Array:
-        """Where each x lies on the grid of this size, from 0 to size - 1."""
-        share = np.arcsinh((x - self._middle) / self._spread) / self._end
-        return np.asarray((share.clip(-1, 1) + 1) * ((size - 1) / 2))
+    def nearest_centre(self, x: Array) -> Indices:
+        """Which of the centres that have a table is nearest to each x."""
+        share = np.arcsinh((x - self.middle) / self._spread) / self._end
+        return np.asarray(np.rint((share.clip(-1, 1) + 1) * ((_CENTRES - 1) / 2)), dtype=np.intp)
 
-    def _advance(self, x: Array) -> Array:
-        """step(x). Where that is NaN, the path has run away, and counts as never ruined."""
+    def advance(self, x: Array) -> Array:
+        """step(x). Where that is NaN, the path has run away, and is not ruined after that."""
         far = _FAR * self._spread
         return np.fmin(np.fmax(self._recursion.advance(x.ravel()), -far), far).reshape(x.shape)
 
     def _chain(self) -> Array:
         """The transition matrix. Each next state is shared between its two neighbours."""
-        following = self._advance(self._states)[:, None] + self._source.scores
+        following = self.advance(self._states)[:, None] + self._source.scores
         places = np.interp(following, self._states, np.arange(_STATES))
         below = np.minimum(places.astype(np.intp), _STATES - 2)
         to_above = (places - below) * self._source.cells.masses
@@ -82,60 +81,57 @@ class NonlinearSteering(ChainSteering):
         return np.outer(tilts, self._states)
 
     def walker(self, tilts: Array, aims: range) -> Walker:
+        tables = _Tables(self._states, self.middle, self._span, self._spread)
         log_futures = self._log_futures_by_lag(tilts, aims[-1])
-        return self._walker(log_futures, min(aims[0], self._steady_lag))
-
-    def endless_walker(self, tilt: float) -> Walker:
-        *_, logs = self._log_futures(np.array([tilt]), self._steady_lag)
-        return self._walker(logs[:, None], 0)
-
-    def _walker(self, log_futures: Array, first_aim: int) -> Walker:
-        """`log_futures` has the axes tilt, lag and state."""
-        n_tilts, n_lags, _ = log_futures.shape
-        tables = _Tables(self._states, self._middle, self._span, self._spread)
         by_lag = np.array([tables.number(logs[::-1])[::-1] for logs in log_futures])
-        in_past = np.empty((self.past, n_tilts, n_lags), dtype=np.intp)
-        for tilt in range(n_tilts):
+
+        first_aim = min(aims[0], self._steady_lag)
+        in_past = np.zeros((self.past, *by_lag.shape), dtype=np.intp)
+        for tilt, at_first_period in enumerate(by_lag[:, first_aim:]):
             # Aims that share a table at the first period share those of the past.
-            numbers, by_aim = np.unique(by_lag[tilt, first_aim:], return_inverse=True)
+            numbers, by_aim = np.unique(at_first_period, return_inverse=True)
             logs = np.array([tables.functions[number] for number in numbers])
-            for by_age in in_past[::-1]:
+            for at_age in in_past[::-1]:
                 logs = self._log_mean(logs)
-                by_age[tilt, first_aim:] = tables.number(logs)[by_aim]
-        noise = self._noise(tables.functions)
+                at_age[tilt, first_aim:] = tables.number(logs)[by_aim]
 
-        def walk(paths: Paths, rng: np.random.Generator) -> Iterator[Array]:
-            x = np.full((1, paths.tilts.size), self._middle)
-            entries = paths.tilts * n_lags + paths.lags(1, n_lags - 1)
-            for numbers, influence in zip(in_past, self._influences, strict=True):
-                x = self._step(x, noise, numbers.take(entries), paths, rng, influence)
-            for period in itertools.count(1):
-                entries = paths.tilts * n_lags + paths.lags(period, n_lags - 1)
-                x = self._step(x, noise, by_lag.take(entries), paths, rng)
-                yield x
-
-        return walk
-
-    def _noise(self, functions: list[Array]) -> Noise:
-        """A row for each function and each centre."""
         following = self._grid(_CENTRES)[:, None] + self._source.scores
-        log_factors = np.concatenate([np.interp(following, self._states, f) for f in functions])
-        return Noise([Block(self._source, log_factors)], with_jumps=self._jumps is not None)
+        log_factors = [np.interp(following, self._states, logs) for logs in tables.functions]
+        noise = Noise([Block(self._source, np.concatenate(log_factors))])
+        return _NonlinearWalker(self, noise, by_lag, in_past)
 
-    def _step(
-        self,
-        x: Array,
-        noise: Noise,
-        numbers: Indices,
-        paths: Paths,
-        rng: np.random.Generator,
-        influence: float = 1.0,
+
+@dataclass
+class _NonlinearWalker(Walker):
+    """The state is the last increment. `noise` has a row for each table and centre."""
+
+    model: NonlinearSteering
+    noise: Noise
+    by_lag: Indices  # the table for each tilt and lag
+    in_past: Indices  # and for each period of the past, tilt and aim
+
+    def _entries(self, paths: Paths) -> Indices:
+        n_lags = self.by_lag.shape[1]
+        return paths.tilts * n_lags + paths.lags(n_lags - 1)
+
+    def _start(self, paths: Paths, rng: np.random.Generator) -> None:
+        paths.state = (np.full((1, paths.aims.size), self.model.middle),)
+        entries = self._entries(paths)
+        for tables, influence in zip(self.in_past, self.model.influences, strict=True):
+            self._move(paths, tables.take(entries), rng, influence)
+
+    def _increments(self, paths: Paths, rng: np.random.Generator) -> Array:
+        return self._move(paths, self.by_lag.take(self._entries(paths)), rng)
+
+    def _move(
+        self, paths: Paths, tables: Indices, rng: np.random.Generator, influence: float = 1.0
     ) -> Array:
-        centres = self._advance(x)
-        nearest = (self._place(centres[-1], _CENTRES) + 0.5).astype(np.intp)
-        innovations, log_ratios = noise.draw(numbers * _CENTRES + nearest, rng, influence)
-        paths.log_weights[:] += log_ratios
-        return np.asarray(centres + innovations)
+        centres = self.model.advance(paths.state[0])
+        rows = tables * _CENTRES + self.model.nearest_centre(centres[-1])
+        innovations, log_ratios = self.noise.draw(rows, rng, influence)
+        paths.log_weights += log_ratios
+        paths.state = (centres + innovations,)
+        return paths.state[0]
 
 
 class _Tables:

@@ -8,31 +8,64 @@ The *lag* of a period is the number of periods from it to the aim, both included
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..._foundations.checks import Array
 from .noise import Indices
 
+STEADY = 5000  # a lag that stands for all longer ones: even a memory of 0.999 has faded by then
 NEVER = 2**60  # an aim that no path reaches
 
 
-class Paths(NamedTuple):
-    """A batch of paths. Walking them adds to their log likelihood ratios, in place."""
+@dataclass
+class Paths:
+    """A batch of paths at one period. They run along the last axis of each array."""
 
-    tilts: Indices  # which of the tilts each path has
+    tilts: Indices  # which of the walker's tilts each path has
     aims: Indices
-    log_weights: Array
+    log_weights: Array  # the log likelihood ratios so far, true law over new
+    sums: Array  # the loss, and with heavy tails a second row with the sum of the scores
+    worst: Array  # the largest loss before this period, or 0
+    state: tuple[Array, ...] = ()  # whatever the model must remember
+    period: int = 0
 
-    def lags(self, period: int, longest: int) -> Indices:
-        """Those of this period. Longer lags than `longest` are all steered alike."""
-        return np.asarray(np.minimum(np.maximum(self.aims - (period - 1), 0), longest))
+    def lags(self, longest: int) -> Indices:
+        """Those of the next period. Lags beyond `longest` are all steered alike."""
+        return np.asarray(np.minimum(np.maximum(self.aims - self.period, 0), longest))
+
+    def chosen(self, which: Indices) -> "Paths":
+        """A copy of some of the paths."""
+        arrays = self.tilts, self.aims, self.log_weights, self.sums, self.worst
+        tilts, aims, log_weights, sums, worst = (array[..., which] for array in arrays)
+        state = tuple(array[..., which] for array in self.state)
+        return Paths(tilts, aims, log_weights, sums, worst, state, self.period)
 
 
-# It yields the increments of periods 1, 2, ..., in the form that `Noise.draw` has.
-Walker = Callable[[Paths, np.random.Generator], Iterator[Array]]
+class Walker(ABC):
+    """Moves paths on, for some given tilts. Each hook adds to the paths' log weights."""
+
+    @abstractmethod
+    def _start(self, paths: Paths, rng: np.random.Generator) -> None:
+        """Draw the state before the first period."""
+
+    @abstractmethod
+    def _increments(self, paths: Paths, rng: np.random.Generator) -> Array:
+        """Draw the next state, and return the increments in the form that `Noise.draw` has."""
+
+    def start(self, tilts: Indices, aims: Indices, rng: np.random.Generator) -> Paths:
+        """Paths with these tilts and aims, at period 0."""
+        n = aims.size
+        paths = Paths(tilts, aims, np.zeros(n), np.zeros((1, n)), np.zeros(n))
+        self._start(paths, rng)
+        return paths
+
+    def step(self, paths: Paths, rng: np.random.Generator) -> None:
+        """Move the paths on by one period."""
+        np.maximum(paths.worst, paths.sums[0], out=paths.worst)
+        paths.sums = paths.sums + self._increments(paths, rng)
+        paths.period += 1
 
 
 class Steering(ABC):
@@ -56,8 +89,4 @@ class Steering(ABC):
 
     @abstractmethod
     def walker(self, tilts: Array, aims: range) -> Walker:
-        """How to walk paths that have these tilts and aims."""
-
-    @abstractmethod
-    def endless_walker(self, tilt: float) -> Walker:
-        """How to walk paths that have this one tilt, and whose aim is `NEVER`."""
+        """For paths that have these tilts and aims. A later aim is taken for the last of them."""
