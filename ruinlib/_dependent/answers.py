@@ -109,10 +109,7 @@ class SteeredModel(PeriodModel):
         if self._is_doomed:
             return Probability(plain(np.ones(u.shape)), plain(np.zeros(u.shape)))
         self._require_an_answer(math.inf)
-        if self._ruin_solver.coefficient is None:
-            horizon = self._ruin_solver.settling_time(u.max(initial=0))
-            return self.simulate_ruin(u, horizon=horizon, n_paths=n_paths, rng=rng)
-        curve = self._ruin_solver.for_ever.simulate(self._past_ties(u.ravel()), n_paths, rng)
+        curve = self._ruin_solver.simulate(self._past_ties(u.ravel()), n_paths, rng)
         values, errors = np.minimum(curve.values, 1), np.sqrt(curve.variances)
         return Probability(plain(values.reshape(u.shape)), plain(errors.reshape(u.shape)))
 

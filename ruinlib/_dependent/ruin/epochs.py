@@ -1,6 +1,6 @@
 """Ruin within a horizon, in one band of probabilities, added up epoch by epoch.
 
-The epochs end at periods 1, 2, 5, 10, 20, 50, ... Each has paths of its own, which give the
+The epochs end at periods 5, 10, 20, 50, 100, ... Each has paths of its own, which give the
 chance that ruin first comes in it. So the sum never falls as the horizon grows, a short
 horizon never waits for a long one, and an epoch that adds little needs few paths.
 """
@@ -16,7 +16,16 @@ import numpy as np
 from ..._foundations.checks import Array
 from .mixture import Mixture
 from .noise import Jumps
-from .records import BATCH, MOST_STEPS, STANDARD_ERROR, Curve, joined, levels_for, tally
+from .records import (
+    BATCH,
+    MOST_STEPS,
+    STANDARD_ERROR,
+    STANDARD_ERROR_IF_HEAVY,
+    Curve,
+    joined,
+    levels_for,
+    tally,
+)
 from .steering import Steering
 from .tilts import capitals_at, plan
 
@@ -32,8 +41,8 @@ _SPARE_VARIANCE = 0.02  # of the variance allowed in all, for an epoch that adds
 # These sizes were set by trial. They decide the speed, and not the answer.
 _HORIZONS = 8  # in each epoch, for which the mixture is tuned
 _BOUND_EXCESS = 3.0, 0.5  # the log of Chernoff's bound over the truth: large, and small
-_PLAIN, _PLAIN_IF_HEAVY = 0.03, 0.5  # shares of the paths. Big jumps need no tilt
-_JUMP_MARGIN = 10  # jumps this much commoner or rarer than the band's ruin still matter
+_PLAIN, _PLAIN_IF_HEAVY = 0.03, 0.7  # shares of the paths. Big jumps need no tilt
+_JUMP_MARGIN = 4  # jumps this much commoner or rarer than the band's ruin still matter
 _MOST_JUMP_CHANCE = 0.3
 
 
@@ -87,7 +96,7 @@ class Epochs:
         self._lock = threading.Lock()
 
     def deciding(self, capital: float, horizon: float) -> Epoch:
-        """The epoch that holds the horizon, or an earlier one after which the capital is settled."""
+        """The epoch that holds the horizon, or an earlier one that settles the capital."""
         for index, periods in enumerate(_periods()):
             with self._lock:
                 if index == len(self._done):
@@ -149,7 +158,8 @@ class Epochs:
         """Enough for the variance to grow no faster than the square of the probability."""
         before = epoch.before.at(epoch.levels).values
         after = before + epoch.gains[0]
-        allowed = STANDARD_ERROR**2 * ((1 + _SPARE_VARIANCE) * after**2 - before**2)
+        error = STANDARD_ERROR_IF_HEAVY if self._heavy else STANDARD_ERROR
+        allowed = error**2 * ((1 + _SPARE_VARIANCE) * after**2 - before**2)
         matters = self.band.holds(after) & (epoch.levels > epoch.frozen)
         excess = (epoch.gains[1][matters] / allowed[matters]).max(initial=0)
         if excess <= 1:
@@ -170,7 +180,7 @@ class Epochs:
 
 def _periods() -> Iterator[range]:
     """Those of each epoch."""
-    ends = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
+    ends = (first * 10**power for power in itertools.count() for first in (5, 10, 20))
     ends_in_reach = itertools.takewhile(lambda end: end <= LONGEST, ends)
     for last, end in itertools.pairwise([0, *ends_in_reach]):
         yield range(last + 1, end + 1)

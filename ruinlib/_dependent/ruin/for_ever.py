@@ -17,11 +17,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._foundations.checks import Array
+from ..._foundations.checks import TINY, Array
 from .noise import Indices
 from .records import (
     BATCH,
     MOST_STEPS,
+    ROUNDING,
     STANDARD_ERROR,
     Curve,
     Records,
@@ -40,6 +41,7 @@ _GROUPS = 128  # of paths. The standard error comes from the scatter between the
 _TRIAL_PATHS = 2048
 _FINE_ERROR, _CHEAP_STEPS = 0.0015, 1e7  # a standard error that we reach if it costs this little
 _MODEST_STATE = 2.0  # of `log_state_variance`. Beyond it, branches cost less
+_MOST_VARIANCE = 6  # of the factor, relative. Where it is larger, the epochs cost less
 _LONGEST_BRANCH = 50  # periods
 _SETTLED_MGF = 0.1  # a branch is long enough once log E[exp(w Y[n])] is this near its limit
 _LONGEST_CLIMB = 100_000  # periods
@@ -72,13 +74,18 @@ class ForEver:
         log_constant = float(steering.log_mgfs(np.array([w]), _LONGEST_BRANCH).max())
         self._top = (_DEPTH + max(log_constant, 0)) / w
 
+    @property
+    def least_capital(self) -> float:
+        """Below it, ruin comes too early for the tilt w to be of use, and `ruin` is no good."""
+        return max(float(self._factors.levels[0]) - ROUNDING * self._unit, 0)
+
     def ruin(self, u: Array) -> Curve:
         """psi(u), which must not rise where only noise would make it."""
         factors = self._factors
-        log_values = np.minimum.accumulate(np.log(factors.values) - self._w * factors.levels)
+        log_values = np.minimum.accumulate(np.log(factors.values + TINY) - self._w * factors.levels)
         beyond = np.maximum(u - factors.levels[-1], 0)
         values = np.exp(np.interp(u, factors.levels, log_values) - self._w * beyond)
-        return Curve(u, values, (values * factors.at(u).errors(0)) ** 2)
+        return Curve(u, values, (values * factors.at(u).errors(TINY)) ** 2)
 
     def far_factors(self) -> Curve:
         """psi(u) exp(w u) at the largest capitals that the paths reach."""
@@ -109,12 +116,14 @@ class ForEver:
         sums, n_paths = self._sums(trial, levels), _TRIAL_PATHS
         while True:
             factors = _mean_factors(sums, levels)
-            variance = n_paths * float(factors.errors(0).max()) ** 2
+            variances = np.where(factors.values > 0, n_paths * factors.errors(TINY) ** 2, np.inf)
+            first = np.flatnonzero(variances[:-1] > _MOST_VARIANCE).max(initial=-1) + 1
+            variance = min(variances[first:].max(), _MOST_VARIANCE)
             needed = min(variance / STANDARD_ERROR**2, MOST_STEPS / steps)
             welcome = min(variance / _FINE_ERROR**2, _CHEAP_STEPS / steps)
             more = min(max(needed, welcome) - n_paths, 3 * n_paths)
             if more <= 0:
-                return factors
+                return Curve(*(part[first:] for part in factors))
             more = _TRIAL_PATHS * math.ceil(more / _TRIAL_PATHS)
             sums, n_paths = sums + self._sums_of_many(levels, more, rng), n_paths + more
 

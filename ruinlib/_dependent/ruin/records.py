@@ -14,7 +14,8 @@ from .noise import Indices
 from .steering import Paths
 
 STANDARD_ERROR = 0.0035  # relative, where it is worst: 1% is about three of these
-DOUBTFUL = 0.005  # a larger standard error draws a warning
+STANDARD_ERROR_IF_HEAVY = 0.005  # big jumps need several times as many paths
+DOUBTFUL = 0.006  # a larger standard error draws a warning
 ROUNDING = 1e-10  # of the capital plus a typical increment: losses this close are the same
 
 BATCH = 2**13  # paths at once: enough for NumPy's speed, and few enough for the cache

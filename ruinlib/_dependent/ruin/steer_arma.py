@@ -16,8 +16,8 @@ from .steering import Paths, Steering, Walker
 
 _NODES = 17  # weights at which the innovation is tilted. Any other takes the nearest
 # Older innovations are replaced by their mean once their weights are this share of the largest.
-_FORGOTTEN = 2e-3  # the error goes with its square
-_FORGOTTEN_IF_HEAVY = 1e-4  # the error goes with its power of the tail index
+_FORGOTTEN = 5e-3  # the error goes with its square
+_FORGOTTEN_IF_HEAVY = 5e-4  # the error goes with its power of the tail index
 
 
 class ARMASteering(Steering):

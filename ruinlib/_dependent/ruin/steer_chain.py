@@ -17,7 +17,7 @@ _FEW_STATES = 32  # up to here, products are worked in logs throughout, and noth
 
 
 class ChainSteering(Steering):
-    """A subclass sets the matrix P, the law of the first state, and the lag at which f is steady."""
+    """A subclass sets the matrix P, the first state's law, and the lag at which f is steady."""
 
     _matrix: Array
     _first: Array
