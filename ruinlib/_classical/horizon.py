@@ -1,149 +1,108 @@
 """Ruin within a finite horizon under Poisson arrivals, at any loading.
 
-Time is measured by the premium earned, so claims arrive at the rate
-intensity = rate / premium. Discount the time of ruin at a rate d. The result,
-E[exp(-d * time)], solves the ladder equation with the tail
+The units, the transform L of the claims' tail and the exponent kappa are those of
+`exponent`. Discount the time of ruin at a rate d. The result, E[exp(-d * time)],
+solves the ladder equation with the tail
 
-    G(x) = intensity * integral from x of exp(-rho (y - x)) P(claim > y) dy,
+    G(x) = integral from x of exp(-rho (y - x)) P(claim > y) dy,
 
-where rho is the root, in the right half-plane, of
+where rho is the root of kappa(rho) = d in the right half-plane. So the Laplace
+transform of psi(u, T), at s in the capital and at d in time, is
 
-    rho = d + intensity * (1 - E[exp(-rho * claim)]).
+    (L(s) - L(rho)) / (d * (d - kappa(s))).
 
-Divided by d, that is the Laplace transform of psi(u, T) in T, which we invert.
+We invert it in both. No grid has to resolve one claim, so a million claims cost
+about as much as a hundred.
 """
 
-import math
-from collections.abc import Iterator
-from functools import cache, partial
-from typing import NamedTuple
+from functools import lru_cache, partial
 
 import numpy as np
-from scipy import signal
 
-from .._foundations.checks import TINY, Array
-from .._foundations.errors import warn
-from .._foundations.laws import Law, retained
-from .._foundations.panels import Function
-from .inversion import discount_rates, invert_laplace
-from .lattice import by_scale, flattening, midpoint_curve, solve, step_for
+from .._foundations.checks import Array
+from .._foundations.laws import Law
+from .exponent import Exponent, lundberg_roots
+from .front import Front
+from .inversion import CAPITAL_SHIFT, REMEMBERED, TIME_SHIFT, Answer, Band, bands, converged
 
-_FINE_STEP = 0.025  # of a claim's size: its square, over 12, is then an error of 5e-5
-_COARSE_STEP = 0.2  # of a claim's size: beyond this the lattice visibly widens the claims
-_STEPS_PER_INCOME = 200  # with atoms, psi has kinks that the horizon's premium must resolve
-_FEWEST_POINTS, _MOST_POINTS = 2**11, 2**17  # the upper limit keeps a curve to a few seconds
-_FAR_RATIO = 1.002  # between the edges of the cells past the lattice: 350 of them to a doubling
+_NEXT_TO_ZERO = 1e-10  # of the premium for one claim, or for the horizon: psi is flat below it
+_LONGEST = 1e15  # expected claims, beyond which a zero loading is lost in rounding
+_LARGEST = 1e100  # capitals, in premiums for one claim: products of s must not underflow
 
-_NEWTON_STEPS = 100  # far more than it takes from the previous root
-_NEWTON_TOLERANCE = 1e-13  # near rounding, since the inversion magnifies errors
-_NEWTON_DOUBTFUL = 1e-9  # magnified by exp(10), a larger error would show in the fifth decimal
-_SMALL_EXPONENT = 1e-3  # below this a series is more accurate than a difference
+# A kink takes more terms. Their cost grows as their square, so we ask for less as we go.
+_SCHEDULE = (256, 1e-6), (512, 3e-6), (1024, 1e-5), (2048, 5e-5), (4096, 0.0)
+_CELLS = 2**15  # values of the transform held at once, which fit in the processor's cache
 
 
-class _Cells(NamedTuple):
-    """The claims' tail as a step function: `n` cells of width `step`, and then widening ones."""
+class PoissonHorizon:
+    """psi(u, T) and its error."""
 
-    n: int
-    step: float
-    edges: Array
-    widths: Array
-    tails: Array  # the mean of P(claim > x) over each cell
+    def __init__(self, claims: Law, rate: float, premium: float) -> None:
+        self._rate, self._unit = rate, premium / rate
+        self.longest = _LONGEST / rate
+        self._roots = lru_cache(REMEMBERED)(self._find_roots)
+        self._in_time = lru_cache(REMEMBERED)(self._invert_in_time)
+        self._exponent = Exponent(claims, self._unit)
+        self._front = Front(self._exponent) if claims.mean > self._unit else None
 
+    def __call__(self, u: Array, horizons: Array) -> Answer:
+        t = horizons * self._rate
+        x = np.minimum(u, _LARGEST * self._unit) / self._unit
+        value, error = np.zeros(u.size), np.zeros(u.size)
+        late = np.zeros(u.size, bool)
+        if self._front is not None:
+            late = self._front.has_formed(t)
+            value[late], error[late] = self._front.ruin(x[late], t[late])
+        value[~late], error[~late] = self._by_bands(x[~late], t[~late])
+        return Answer(value, error)
 
-def horizon_ruin(claims: Law, intensity: float, income: float) -> Function:
-    """psi within the time that it takes to earn `income`."""
-    at_reach = cache(partial(_curve, claims, intensity, income))
-    unit = _rough_median(claims)
-    return lambda u: by_scale(u, unit, at_reach)
+    def _by_bands(self, x: Array, t: Array) -> Answer:
+        """psi by the double inversion, for one pair of bands after another."""
+        value, error = np.zeros(x.size), np.zeros(x.size)
+        for time_end, then in bands(t):
+            capitals = np.maximum(x[then], _NEXT_TO_ZERO * min(time_end, 1))
+            for capital_end, here in bands(capitals):
+                pair = Band(capital_end, CAPITAL_SHIFT), Band(time_end, TIME_SHIFT)
+                points = then[here]
+                value[points], error[points] = converged(
+                    partial(self._invert, *pair), (capitals[here], t[points]), _SCHEDULE
+                )
+        return Answer(value, error)
 
+    def _invert(self, capital: Band, time: Band, terms: int, x: Array, t: Array) -> Answer:
+        """psi at points that share their two bands."""
+        capitals, row = np.unique(x, return_inverse=True)
+        times, column = np.unique(t, return_inverse=True)
+        transforms = self._in_time(capital, time, terms, tuple(times))
+        full, short = (capital.weights(capitals, terms) @ transforms).real[:, row, column]
+        return Answer(full, abs(full - short))
 
-def _rough_median(claims: Law) -> float:
-    """About the median of the claims that are not zero: the first break at or past it."""
-    sizes = claims.breaks[claims.breaks > 0]
-    half = claims.sf(np.array(0.0)) / 2
-    return float(sizes[np.argmax(claims.sf(sizes) <= half)])
+    def _invert_in_time(
+        self, capital: Band, time: Band, terms: int, times: tuple[float, ...]
+    ) -> Array:
+        """The transform of psi in the capital alone, indexed by filter, s and time."""
+        s, d = capital.nodes(terms), time.nodes(terms)
+        tail = self._exponent.tail(min(s[0].real, d[0].real))
+        at_s = tail.excess(s, time.end)
+        kappa = s * (1 - tail.area(time.end) - at_s)
 
-
-def _curve(claims: Law, intensity: float, income: float, reach: float) -> Function:
-    """psi up to the capital `reach`."""
-    cells = _discretise(claims, income, reach)
-    psi = invert_laplace(_transforms(cells, intensity, income), income)
-    psi = np.minimum.accumulate(np.clip(psi, 0, 1))
-    return midpoint_curve(psi[1:], psi[0], cells.step)
-
-
-def _discretise(claims: Law, income: float, reach: float) -> _Cells:
-    """The claims' tail on a lattice that passes `reach`, and on wider cells for `income` more."""
-    size = math.sqrt(claims.rough_square(reach))
-    wanted = _FINE_STEP * size
-    if claims.discrete:
-        wanted = min(wanted, income / _STEPS_PER_INCOME)
-    doublings = math.log2(reach / (wanted + TINY)) + 1  # the 1 makes `int` round up
-    n = 2 ** int(np.clip(doublings, math.log2(_FEWEST_POINTS), math.log2(_MOST_POINTS)))
-    step = step_for(reach, n)
-    if step > _COARSE_STEP * size:
-        warn("The capital is so many claims that the lattice is coarse. The result is too high.")
-
-    # A claim above capital plus income ruins at once, so the law can stop there.
-    far_cells = math.log(1 + income / reach) / math.log(_FAR_RATIO)
-    far = n * step * _FAR_RATIO ** np.arange(1, far_cells + 2)
-    edges = np.append(step * np.arange(n + 1), far)
-    widths = np.diff(edges)
-    stop_losses = retained(claims, 1.0, edges[-1]).stop_loss(edges)
-    return _Cells(n, step, edges, widths, -np.diff(stop_losses) / widths)
-
-
-def _transforms(cells: _Cells, intensity: float, income: float) -> Iterator[Array]:
-    """The Laplace transform of psi, at capital 0 and in each cell, for one rate after another."""
-    rho, growth = None, None
-    for d in discount_rates(income):
-        guess = intensity + d if rho is None else rho
-        rho = _lundberg_root(cells, intensity, d, guess)
-        at_zero, averages = _ladder_tail(cells, intensity, rho)
-        if growth is None:  # the first rate is real, and its solution bounds the others
-            growth = flattening(averages.real, at_zero.real)
-        yield np.append(at_zero, solve(averages, at_zero, growth)) / d
-
-
-def _lundberg_root(cells: _Cells, intensity: float, d: complex, guess: complex) -> complex:
-    """rho, by Newton's method."""
-    rho = guess
-    for _ in range(_NEWTON_STEPS):
-        decay = np.exp(-rho * cells.edges)
-        # 1 - E[exp(-rho * claim)], and its derivative in rho
-        shortfall = -cells.tails @ (decay[:-1] * np.expm1(-rho * cells.widths))
-        slope = cells.tails @ np.diff(cells.edges * decay)
-        change = (rho - d - intensity * shortfall) / (1 - intensity * slope)
-        rho -= change
-        if abs(change) < _NEWTON_TOLERANCE * abs(rho):
-            break
-    if not abs(change) < _NEWTON_DOUBTFUL * abs(rho):
-        warn(
-            "Newton's method did not settle on Lundberg's root, so the ruin probability within "
-            "this horizon may be wrong. Check it with simulate_ruin."
+        # At a complex s, the terms for a rate and for its conjugate are no longer conjugates.
+        weights = time.weights(np.array(times), terms) * time.running_total(terms) / 2
+        weights = weights.reshape(-1, terms).T
+        d, at_rho, weights = (
+            np.concatenate([half, half.conj()]) for half in (d, self._roots(time, terms), weights)
         )
-    return rho
+        rows = np.array_split(np.arange(terms), terms * d.size // _CELLS)
+        sums = [(at_s[i, None] - at_rho) / (d - kappa[i, None]) @ weights for i in rows]
+        return np.vstack(sums).reshape(terms, 2, -1).swapaxes(0, 1)
 
+    def _find_roots(self, time: Band, terms: int) -> Array:
+        """L(rho) for each rate d, less the area that `_invert_in_time` takes off L(s) too."""
+        d = time.nodes(terms)
+        tail = self._exponent.tail(d[0].real)  # the real part of rho is at least that of d
+        margin = 1 - tail.area(time.end)
 
-def _ladder_tail(cells: _Cells, intensity: float, rho: complex) -> tuple[complex, Array]:
-    """G(0), and the mean of G over each cell of the lattice."""
-    n, step, edges, widths, tails = cells
-    z = rho * step
-    mean_discount, ramp = _cell_discounts(z)
+        def kappa(s: Array) -> Array:
+            return s * (margin - tail.excess(s, time.end))
 
-    far_discounts = np.exp(-rho * (edges[n:-1] - edges[n])) * np.expm1(-rho * widths[n:])
-    beyond = -tails[n:] @ far_discounts / rho  # G / intensity, at the end of the lattice
-    # From the right: G at an edge is its cell's own part, plus G at the next edge, discounted.
-    parts = np.append(beyond, tails[n - 1 :: -1] * step * mean_discount)
-    at_edges = intensity * signal.lfilter([1], [1, -np.exp(-z)], parts)[::-1]
-
-    averages = at_edges[1:] * mean_discount + intensity * tails[:n] * step * ramp
-    return at_edges[0], averages
-
-
-def _cell_discounts(z: complex) -> tuple[complex, complex]:
-    """The means over 0 < s < 1 of exp(-z s), and of its integral from 0 to s."""
-    mean = -np.expm1(-z) / z
-    if abs(z) > _SMALL_EXPONENT:
-        return mean, (1 - mean) / z
-    return mean, 1 / 2 - z / 6 + z**2 / 24 - z**3 / 120  # the Taylor series of (1 - mean) / z
+        return tail.excess(lundberg_roots(kappa, d, wall=d[0].real / 2), time.end)

@@ -17,10 +17,12 @@ import numpy as np
 from scipy import special
 
 from .._foundations.checks import HUGE, Array, number, store
-from .._foundations.jumps import JumpModel, JumpPaths
+from .._foundations.jumps import JumpPaths
 from .._foundations.laws import Law, LawLike, as_positive_law
 from .._foundations.panels import Function
 from .._foundations.volterra import Volterra
+from .interest_horizon import InterestHorizon
+from .within import HorizonModel, Solver
 
 _START_ERROR = 25  # lumping the mass below the start changes psi by a share of about exp(-25)
 _STEEP_CLIMB = 90  # variances: at this squared distance, a normal density is down by exp(-45)
@@ -31,7 +33,7 @@ _RESCALE_ABOVE = 1e50  # which leaves the next panel room to grow without overfl
 
 
 @dataclass(frozen=True, eq=False)
-class EmbrechtsSchmidli(JumpModel):
+class EmbrechtsSchmidli(HorizonModel):
     """A Cramér-Lundberg surplus that earns interest when positive and borrows when negative.
 
     Ruin is a surplus at or below ``-premium / borrowing``, where the interest on
@@ -171,10 +173,12 @@ class EmbrechtsSchmidli(JumpModel):
         lump_beyond = lump * (1 - np.minimum(y / equation.edges[0], 1) ** self._power)
         return np.where(y < equation.end, (beyond + lump_beyond) / (total + lump), 0.0)
 
-    def _ruin_curve(self, horizon: float) -> Function:
-        if math.isfinite(horizon):
-            self._cannot("compute ruin within a finite horizon")
+    def _for_ever(self) -> Function:
         return self._ruin_for_ever
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return InterestHorizon(self._law, self.rate, self._drift, self._depth)
 
     def _flow(self, x: Array, wait: Array) -> Array:
         """Where the surplus x moves to without a claim: first out of any debt, and then on."""

@@ -1,58 +1,118 @@
-"""Inversion of a Laplace transform F at the time T, by a Fourier series.
+"""Inversion of a Laplace transform F by a Fourier series, for a whole band of arguments at once.
 
-    f(T) = exp(A) / T * sum over k >= 0 of (-1)**k Re F((A + i pi k) / T),
+    f(t) = 1 / P * sum over all integers k of exp(d_k t) F(d_k),    d_k = (A + 2 pi i k) / P.
 
-where the first term counts half, and the error is about exp(-2 A) f(3 T). The
-series alternates, so Euler's binomial average of its last partial sums settles
-after a few dozen terms, whatever T is.
+The sum is really f(t) + exp(-A) f(t + P) + ..., so the shift A sets its error.
+Cut off sharply, it would ring like any Fourier series. So its terms fade out
+smoothly, and then it converges fast wherever f is smooth. Two such filters, one
+a little shorter, tell how far it is from converging.
+
+The d_k do not depend on t. So one set of transforms serves every t in a band.
 """
 
 import math
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from .._foundations.checks import Array
-from .._foundations.errors import warn
 
-_SHIFT = 10.0  # A. It balances the error exp(-2 A) against rounding, which grows like exp(A)
+NOISE = 1e-12  # what rounding leaves in a probability, once exp(A t / P) has magnified it
+TIME_SHIFT = 30.0  # A. psi grows with time, so exp(-A) is an absolute error, and is below NOISE
+CAPITAL_SHIFT = 18.0  # psi falls with the capital, so there exp(-A) is a relative error
+REMEMBERED = 16  # results that a solver keeps: all that the search for a capital visits
 
-# These sizes are choices, not derived.
-_AVERAGED = 13  # partial sums in Euler's average: each one more damps the alternation further
-_EULER = stats.binom.pmf(np.arange(_AVERAGED), _AVERAGED - 1, 0.5)
-_FEWEST_TERMS = 16  # enough to fill the first average
-_MOST_TERMS = 400  # limits the time, since each term costs a whole transform
-_CHECK_EVERY = 4  # terms: neighbouring averages would agree too easily
-_TOLERANCE = 1e-7  # on the change in f: a hundredth of the 1e-5 that we promise within a horizon
-_PATIENCE = 40  # terms. At a kink the series settles slowly, so after these we ask for less
-_LOOSENING = 3  # the tolerance then grows as this power of the terms, to 1e-4 at the last
+_BAND_RATIO = 5.0  # between a band's ends. Wider bands are fewer, but need more terms
+_PERIODS = 4.0  # P over a band's upper end. A longer P magnifies rounding less, with more terms
+_SHORTER = 0.8  # the share of the terms that the second filter takes
+_SHARPEST = 33.0  # Kaiser's parameter b. A jump leaks about exp(-b), which is then rounding
+_POINTS = 1024  # answered at once, which bounds the memory
 
 
-def discount_rates(time: float) -> Iterator[complex]:
-    """The arguments at which `invert_laplace` needs the transform, in order."""
-    for k in range(_MOST_TERMS):
-        yield complex(_SHIFT, math.pi * k) / time
+class Answer(NamedTuple):
+    """Probabilities, and an estimate of the absolute error of each."""
+
+    value: Array
+    error: Array
 
 
-def invert_laplace(transforms: Iterable[Array], time: float) -> Array:
-    """f(time), from its transform at the `discount_rates`. It takes only as many as it needs."""
-    sums: deque[Array] = deque(maxlen=_AVERAGED)
-    total = best = np.zeros(())
-    change = math.inf
-    for k, transform in enumerate(transforms):
-        weight = 0.5 if k == 0 else (-1) ** k
-        total = total + weight * math.exp(_SHIFT) / time * transform.real
-        sums.append(total)
-        if k >= _FEWEST_TERMS and k % _CHECK_EVERY == 0:
-            previous, best = best, _EULER @ np.array(sums)
-            change = abs(best - previous).max()
-            tolerance = _TOLERANCE * max(1, k / _PATIENCE) ** _LOOSENING
-            if change < tolerance:
-                return best
-    warn(
-        f"The Laplace inversion ran out of terms while it still moved by {change:.0e}, so the ruin "
-        "probability within this horizon is rough at some capitals. Check it with simulate_ruin."
-    )
-    return best
+class Band(NamedTuple):
+    """The arguments up to `end`. With a `tick`, f changes only at its multiples."""
+
+    end: float
+    shift: float
+    tick: float = 0.0
+
+    @property
+    def start(self) -> float:
+        return self.end / _BAND_RATIO
+
+    @property
+    def period(self) -> float:
+        """P, which is an even number of ticks if there are any."""
+        period = _PERIODS * self.end
+        return 2 * self.tick * math.ceil(period / (2 * self.tick)) if self.tick else period
+
+    def is_exact(self, terms: int) -> bool:
+        """Whether the terms hold every frequency that a sequence of ticks can have."""
+        return 2 * terms * self.tick > self.period + self.tick
+
+    def nodes(self, terms: int) -> Array:
+        """The d_k from k = 0 up. Those for negative k are their conjugates."""
+        if self.is_exact(terms):
+            terms = round(self.period / (2 * self.tick)) + 1
+        return (self.shift + 2j * math.pi * np.arange(terms)) / self.period
+
+    def weights(self, t: Array, terms: int) -> Array:
+        """Weights w[filter, t, k], such that f(t) is the real part of w @ F(nodes)."""
+        d = self.nodes(terms)
+        if self.is_exact(terms):
+            filters = np.ones((2, d.size))
+            filters[:, [0, -1]] = 1 / 2
+        else:
+            filters = _filters(terms)
+        return 2 / self.period * filters[:, None, :] * np.exp(np.outer(t, d))
+
+    def running_total(self, terms: int) -> Array:
+        """The factor that turns E[exp(-d time)] into the transform of P(time <= t)."""
+        d = self.nodes(terms)
+        return -self.tick / np.expm1(-d * self.tick) if self.tick else 1 / d
+
+
+@lru_cache
+def _filters(terms: int) -> Array:
+    """Two curves that fall from 1 to 0, as the integral of Kaiser's window does."""
+    filters = np.zeros((2, terms))
+    for row, length in zip(filters, (terms, int(_SHORTER * terms)), strict=True):
+        # The sharpest window whose blur, from a band's start, does not reach the jump at 0.
+        sharpness = min(math.pi * length / (_PERIODS * _BAND_RATIO), _SHARPEST)
+        window = np.kaiser(length, sharpness)
+        row[:length] = 1 - (np.cumsum(window) - window) / window.sum()
+    filters[:, 0] /= 2  # this term has no conjugate
+    return filters
+
+
+def bands(x: Array, unit: float = 1.0) -> Iterator[tuple[float, Array]]:
+    """The end of each band that holds some x, and their indices. The ends never depend on x."""
+    powers = np.ceil(np.log(x / unit) / math.log(_BAND_RATIO))
+    for power in np.unique(powers):
+        yield unit * _BAND_RATIO ** float(power), np.flatnonzero(powers == power)
+
+
+def converged(
+    invert: Callable[..., Answer], points: Sequence[Array], schedule: Sequence[tuple[int, float]]
+) -> Answer:
+    """Call `invert(terms, *points)` with ever more terms, for the points that still need them.
+
+    The schedule lists numbers of terms, each with the relative error at which a point may stop.
+    """
+    value, error = np.zeros(points[0].size), np.zeros(points[0].size)
+    pending = np.arange(value.size)
+    for terms, tolerance in schedule:
+        for start in range(0, pending.size, _POINTS):
+            piece = pending[start : start + _POINTS]
+            value[piece], error[piece] = invert(terms, *(column[piece] for column in points))
+        pending = pending[error[pending] > tolerance * value[pending] + NOISE]
+    return Answer(value, error)

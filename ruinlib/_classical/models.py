@@ -13,13 +13,15 @@ from .._foundations.laws import LawLike, as_positive_law
 from .._foundations.laws.base import SPREADS
 from .._foundations.laws.phase_type import exponential
 from .._foundations.panels import Function
-from .horizon import horizon_ruin
+from .horizon import PoissonHorizon
 from .lattice import lattice_bounds
 from .phases import phase_ruin, renewal_ladder
 from .poisson import discrete_ruin, poisson_ruin
 from .renewal import renewal_ruin
+from .renewal_horizon import RenewalHorizon
 from .simulation import ladder_draws
 from .surplus import SETTLED, Surplus
+from .within import Solver
 
 _DIFFERENCE_STEP = 1e-3  # of the room around the root: the rule's error, its 4th power, is rounding
 _SMALLEST_STEP = 1e-7  # relative: a difference over less would lose half of its digits
@@ -92,19 +94,9 @@ class CramerLundberg(Surplus):
     def _solution(self) -> Function:
         return poisson_ruin(self._claims, self._intensity)
 
-    def _ruin_curve(self, horizon: float) -> Function:
-        if horizon == math.inf:
-            return super()._ruin_curve(horizon)
-        within = horizon_ruin(self._claims, self._intensity, self._income * horizon)
-        for_ever = self._ruin_within(math.inf)
-
-        def ruin(u: Array) -> Array:
-            psi = for_ever(u)  # a bound, which is accurate even where it is tiny
-            possible = psi > 0
-            psi[possible] = np.minimum(within(u[possible]), psi[possible])
-            return psi
-
-        return ruin
+    @cached_property
+    def _solver(self) -> Solver:
+        return PoissonHorizon(self._claims, self.rate, self._income)
 
     def _settled_capital(self, root: float, asked: float) -> float:
         """A rare giant claim, or a root near the m.g.f.'s edge, delays the settling. So we look."""
@@ -204,9 +196,7 @@ class RoughCramerLundberg(CramerLundberg):
     def _money_unit(self) -> float:
         return max(self.guess, self._claims.mean)
 
-    def _ruin_curve(self, horizon: float) -> Function:
-        if math.isfinite(horizon):
-            return super()._ruin_curve(horizon)
+    def _for_ever(self) -> Function:
         return discrete_ruin(
             self._claims, self._intensity, unit=self._money_unit, points=_ROUGH_POINTS
         )
@@ -274,6 +264,12 @@ class SparreAndersen(Surplus):
         root = self.adjustment_coefficient()
         ladder = renewal_ladder(initial, generator, self._waits, self._income, root)
         return phase_ruin(generator, ladder)
+
+    @cached_property
+    def _solver(self) -> Solver:
+        if self._poisson is not None:
+            return self._poisson._solver
+        return RenewalHorizon(self._claims, self._waits, self._income)
 
     def _untilted_draws(self, u: float, n: int, rng: np.random.Generator) -> Array:
         if self._poisson is None:

@@ -32,7 +32,7 @@ _SETTLED = 10  # largest ladder heights, past which psi falls at the adjustment 
 
 _LOG_NEGLIGIBLE = -40  # of the mass of an atom, which then need not fit on the lattice
 _FINEST_SHARE = 1e-6  # of the largest value: no finer common step would fit
-_REMAINDER = 1e-9  # relative: what is left over by rounding, and not by the values
+REMAINDER = 1e-9  # relative: what is left over by rounding, and not by the values
 
 
 def renewal_ruin(claims: Law, waits: Law, premium: float, root: float | None) -> Function:
@@ -40,7 +40,7 @@ def renewal_ruin(claims: Law, waits: Law, premium: float, root: float | None) ->
     loading = premium * waits.mean / claims.mean - 1
     warn_if_lost_in_rounding(loading)
     step = _lattice_step(claims, waits, premium, root)
-    common = _common_step(claims, waits, premium)
+    common = _money_step(claims, waits, premium)
     is_exact = common >= step
     step = max(step, common)
 
@@ -97,21 +97,25 @@ def _lattice_step(claims: Law, waits: Law, premium: float, root: float | None) -
     return step
 
 
-def _common_step(claims: Law, waits: Law, premium: float) -> float:
+def _money_step(claims: Law, waits: Law, premium: float) -> float:
     """The largest amount of which all claims and premiums are multiples, or 0 if there is none."""
     if not (claims.discrete and waits.discrete):
         return 0.0
-    amounts = np.append(_likely_values(claims), premium * _likely_values(waits))
+    return common_step(np.append(likely_values(claims), premium * likely_values(waits)))
+
+
+def common_step(amounts: Array) -> float:
+    """The largest number of which all the amounts are multiples, or 0 if there is none."""
     step = 0.0
     for amount in amounts:
-        while amount > _REMAINDER * amounts.max():  # Euclid's algorithm
+        while amount > REMAINDER * amounts.max():  # Euclid's algorithm
             step, amount = amount, abs(math.remainder(step, amount))
         if 0 < step < _FINEST_SHARE * amounts.max():
             return 0.0
     return step
 
 
-def _likely_values(law: Law) -> Array:
+def likely_values(law: Law) -> Array:
     """The atoms of a discrete law whose mass is not negligible."""
     values, log_masses = law.rule
     return values[log_masses > _LOG_NEGLIGIBLE]
@@ -134,7 +138,7 @@ def _staircase(tail: Array, step: float, beyond: Function) -> Function:
     stairs = solve(tail, tail[0], flattening(tail, tail[0]))
 
     def ruin(u: Array) -> Array:
-        place = u / step + _REMAINDER
+        place = u / step + REMAINDER
         near = place < stairs.size
         psi = np.empty(u.shape)
         psi[near] = stairs[place[near].astype(int)]

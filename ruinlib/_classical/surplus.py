@@ -23,13 +23,14 @@ from .._foundations.checks import (
 )
 from .._foundations.errors import NoCoefficientError
 from .._foundations.estimate import Estimate, Probability, average
-from .._foundations.jumps import JumpModel, JumpPaths
+from .._foundations.jumps import JumpPaths
 from .._foundations.laws import ClaimLaw, Law, as_positive_law, retained
 from .._foundations.laws.base import SPREADS
 from .._foundations.panels import Function
 from .._foundations.replication import batches
 from .._foundations.roots import lundberg_root
 from .simulation import first_passages
+from .within import HorizonModel
 
 SETTLED = 45.0  # w u. By here psi nearly always falls at just the rate w, and we continue it so
 _NO_LOADING = 1e-13  # a loading that the rounding of a tabulated mean alone could give
@@ -39,7 +40,7 @@ _CELLS_PER_PASSAGE = 32  # which makes a batch's arrays fit in the processor's c
 _CELLS_PER_LADDER = 4  # a count, a total, a maximum and an index
 
 
-class Surplus(JumpModel):
+class Surplus(HorizonModel):
     """A surplus that earns a steady premium and pays independent claims at renewal times."""
 
     claims: Any
@@ -117,9 +118,7 @@ class Surplus(JumpModel):
         """A capital from which psi falls at the rate `root`, or else one beyond that `asked`."""
         return SETTLED / root
 
-    def _ruin_curve(self, horizon: float) -> Function:
-        if math.isfinite(horizon):
-            self._cannot("compute ruin within a finite horizon")
+    def _for_ever(self) -> Function:
         if not self._can_lose:
             return np.zeros_like
         if self._claims.phases is not None or self._root is None:

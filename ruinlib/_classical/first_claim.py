@@ -1,0 +1,186 @@
+"""Ruin within a finite horizon, under renewal arrivals or with interest.
+
+Let V(y) = E[exp(-d * time of ruin)], from a surplus y above the point of ruin. The
+surplus climbs until the first claim. That claim ruins, or else all starts afresh:
+
+    V = W (P(claim > y) + C V),
+
+where C averages over the claim, and W over the wait, with its discount. On
+piecewise polynomials these are matrices. We halve the panels where V is rough,
+solve for each d, and invert the Laplace transform V / d in time.
+
+The same sum with fewer polynomials estimates the error that the panels leave.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
+
+import numpy as np
+
+from .._foundations.checks import Array
+from .._foundations.laws import Law
+from .._foundations.panels import merged
+from .galerkin import ORDER, Shift, evaluation, fitted_tail
+from .inversion import NOISE, REMEMBERED, TIME_SHIFT, Answer, Band, bands, converged
+from .transform import tail_edges
+
+System = Callable[[complex], tuple[Array, Array]]  # d -> the matrix and the right side, for V
+
+LONGEST = 1e9  # expected claims, beyond which the discount of one wait is lost in rounding
+SCHEDULE = (80, 3e-4), (160, 1e-3), (320, 2e-3), (640, 0.0)  # terms, and the error to stop at
+
+_FARTHEST = 1e60  # typical claims, at which the panels end even if the tail does not
+_NO_RUIN = 1e-15  # a probability at which they may end
+_FIRST_RATIO = 4.0  # between the first edges: a power of y then has three or four digits
+_FIRST_PANELS = 40  # at most, which leaves room to halve some
+_MOST_PANELS = 72  # the time grows as the cube of their number, to seconds here
+_ROUNDS = 16  # of halving, which narrow a panel by a factor of 65,000
+_ROUGH = 1e-3  # the last two coefficients over the size of V. The error is some ten times less
+_WAVES = np.array([4, 16])  # terms of the series at which V is inspected, besides real rates
+_STEEP = 12.0  # d t. Such a discount singles out ruin by the time t that is as rare as 1e-6
+_FEWER = ORDER - 2  # polynomials, in the solution that checks the other
+
+
+class FirstClaim(ABC):
+    """psi(y, T) and its error. A model supplies the equation."""
+
+    tick = 0.0  # if ruin can come only at the multiples of some time
+    grain = 0.0  # if psi changes only at the multiples of some amount
+
+    def __init__(self, claims: Law, mean_wait: float) -> None:
+        self.claims, self.mean_wait = claims, mean_wait
+        self.longest = LONGEST * mean_wait
+        self._solution = lru_cache(REMEMBERED)(partial(_Solution, self))
+
+    @abstractmethod
+    def system(self, edges: Array, band: Band, claim: Array, ruin: Array) -> System:
+        """The equation, given the matrix C as `claim`, and P(claim > y) as `ruin`."""
+
+    @abstractmethod
+    def corners(self) -> Array:
+        """The few surpluses at which V is known not to be smooth."""
+
+    def claims_by(self, time: float) -> float:
+        """About how many claims come by this time."""
+        return time / self.mean_wait
+
+    def ripple(self, band: Band, terms: int, t: Array) -> Array:
+        """The shift in time by which so few terms misplace the claims."""
+        return np.zeros(t.size)
+
+    def __call__(self, y: Array, t: Array) -> Answer:
+        value, error = np.zeros(y.size), np.zeros(y.size)
+        for end, here in bands(t, self.mean_wait):
+            value[here], error[here] = self._solution(end).ruin(y[here], t[here])
+        return Answer(value, error)
+
+
+class _Solution:
+    """V on panels that suit one band of horizons."""
+
+    def __init__(self, model: FirstClaim, end: float) -> None:
+        self._model, self._band = model, Band(end, TIME_SHIFT, model.tick)
+        self._breaks = tail_edges(model.claims, _FARTHEST * model.claims.spread)
+        self._edges = self._first_edges()
+        self._system = self._assemble()
+        for _ in range(_ROUNDS):
+            cuts = self._cuts()
+            if not cuts.size:
+                break
+            self._edges = np.union1d(self._edges, cuts)
+            self._system = self._assemble()
+        self._at_rate = cache(self._solve_twice)
+
+    def ruin(self, y: Array, t: Array) -> Answer:
+        """psi, with the errors of the series and of the panels added up."""
+        value, error = converged(self._invert, (y, t), SCHEDULE)
+        fewest = SCHEDULE[0][0]
+        unevenness, _ = converged(self._unevenness, (y, t), [(fewest, 0.0)])
+        return Answer(value, error + unevenness)
+
+    def _invert(self, terms: int, y: Array, t: Array) -> Answer:
+        band = self._band
+        transforms = self._transforms(terms, y)[0]
+        weighted = band.weights(t, terms) * transforms
+        full, short = weighted.sum(axis=-1).real
+        slope = (weighted[0] @ band.nodes(terms)).real
+        return Answer(full, abs(full - short) + abs(slope * self._model.ripple(band, terms, t)))
+
+    def _unevenness(self, terms: int, y: Array, t: Array) -> Answer:
+        """How far psi moves with fewer polynomials."""
+        fine, coarse = self._transforms(terms, y)
+        change = (self._band.weights(t, terms)[0] * (fine - coarse)).sum(axis=-1).real
+        return Answer(abs(change), np.zeros(y.size))
+
+    def _transforms(self, terms: int, y: Array) -> Array:
+        """The transform of psi in time, indexed by solution, surplus and rate."""
+        solutions = np.stack([self._at_rate(d) for d in self._band.nodes(terms)], axis=-1)
+        surpluses, which = np.unique(y, return_inverse=True)
+        panel, polynomials = evaluation(self._edges, surpluses)
+        discounted = np.einsum("ym,symd->syd", polynomials, solutions[:, panel])
+        return (discounted * self._band.running_total(terms))[:, which]
+
+    def _solve_twice(self, d: complex) -> Array:
+        """V's coefficients on each panel: with all the polynomials, and with fewer."""
+        matrix, known = self._system(d)
+        solutions = np.zeros((2, known.size), complex)
+        solutions[0] = np.linalg.solve(matrix, known)
+        if abs(d.imag) * self._band.period < 2 * math.pi * SCHEDULE[0][0]:
+            kept = np.arange(known.size) % ORDER < _FEWER
+            solutions[1, kept] = np.linalg.solve(matrix[kept][:, kept], known[kept])
+        return solutions.reshape(2, -1, ORDER)
+
+    def _assemble(self) -> System:
+        claims = self._model.claims
+        claim = Shift(claims, self._edges, self._breaks, speed=-1.0).matrix()
+        ruin = fitted_tail(claims, self._edges, self._breaks)
+        return self._model.system(self._edges, self._band, claim, ruin)
+
+    def _first_edges(self) -> Array:
+        """Edges that widen steadily, as far as all the claims of the horizon could reach."""
+        model, claims = self._model, self._model.claims
+        many = -math.log(_NO_RUIN) + 2 * model.claims_by(self._band.end)
+        largest = self._breaks[np.count_nonzero(many * claims.sf(self._breaks[:-1]) > _NO_RUIN)]
+        corners = model.corners()
+        top = 2 * max(largest + many * min(claims.mean, largest), corners.max(initial=0))
+
+        half = claims.sf(np.array(0.0)) / 2
+        median = self._breaks[np.argmax(claims.sf(self._breaks) <= half)]
+        count = min(math.ceil(math.log(top / median, _FIRST_RATIO)), _FIRST_PANELS)
+        return merged(np.zeros(1), self._on_grain(np.geomspace(median, top, count + 1)), corners)
+
+    def _on_grain(self, y: Array) -> Array:
+        grain = self._model.grain
+        return grain * np.round(y / grain) if grain else y
+
+    def _cuts(self) -> Array:
+        """Points that halve the panels on which V is rough, as far as there is room."""
+        left, right = self._edges[:-1], self._edges[1:]
+        middles = np.where(left > 0, np.sqrt(left) * np.sqrt(right), right / _FIRST_RATIO)
+        middles = self._on_grain(middles)
+        roughness = np.where((left < middles) & (middles < right), self._roughness(), 0)
+        worst = np.argsort(-roughness)[: max(_MOST_PANELS - left.size, 0)]
+        return middles[worst[roughness[worst] > _ROUGH]]
+
+    def _roughness(self) -> Array:
+        """On each panel, the last coefficients over the least value, at a few telling rates."""
+        band = self._band
+        nodes = band.nodes(_WAVES.max() + 1)
+        slowest, steepest = nodes[0].real, _STEEP / band.start
+        waves = nodes[_WAVES[_WAVES < nodes.size]]
+
+        def solved(d: complex) -> Array:
+            return np.linalg.solve(*self._system(d)).reshape(-1, ORDER)
+
+        def last(coefficients: Array) -> Array:
+            return abs(coefficients[:, -2:]).sum(axis=1)
+
+        slow, steep = solved(slowest), solved(steepest)
+        # V falls, so it is least at the right edge, where every polynomial is 1.
+        slow_size = abs(slow.sum(axis=1)) + NOISE
+        steep_size = abs(steep.sum(axis=1)) + NOISE * math.exp(-_STEEP)
+        shares = [last(slow) / slow_size, last(steep) / steep_size]
+        shares += [last(solved(d)) / slow_size * abs(slowest / d) for d in waves]
+        return np.max(shares, axis=0)

@@ -1,0 +1,89 @@
+"""Ruin within a finite horizon under renewal arrivals: the equation of `first_claim`.
+
+The wait shifts the surplus up by its premium. If the waits are all multiples of
+one tick, psi is a staircase in time. If claims and premiums are all multiples of
+one grain, it is a staircase in the capital too. We solve for the steps of each.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from .._foundations.checks import Array
+from .._foundations.laws import Law
+from .first_claim import SCHEDULE, FirstClaim, System
+from .galerkin import Shift
+from .inversion import REMEMBERED, Answer, Band
+from .renewal import REMAINDER, common_step, likely_values
+from .transform import TailTransform, tail_edges
+
+_WAIT_REACH = 2.0  # times the band's end. Longer waits are dropped, far from any horizon in it
+_WAIT_CELLS = 128  # up to there, so that a Gauss rule follows the discount's swings
+_COUNT_TERMS = 4 * SCHEDULE[-1][0]  # for the count of claims, whose transform is cheap
+
+
+class RenewalHorizon(FirstClaim):
+    """psi(u, T) and its error."""
+
+    def __init__(self, claims: Law, waits: Law, premium: float) -> None:
+        super().__init__(claims, waits.mean)
+        self._waits, self._premium = waits, premium
+        self._counts = lru_cache(REMEMBERED)(self._count_transform)
+        if waits.discrete:
+            times = likely_values(waits)
+            self.tick = common_step(times)
+            if claims.discrete:
+                self.grain = common_step(np.append(likely_values(claims), premium * times))
+
+    def __call__(self, y: Array, t: Array) -> Answer:
+        if self.tick:
+            t = self.tick * np.floor(t / self.tick + REMAINDER)
+        if self.grain:  # the middle of a step, where a polynomial fits a staircase best
+            y = self.grain * (np.floor(y / self.grain + REMAINDER) + 1 / 2)
+        value, error = np.zeros(y.size), np.zeros(y.size)
+        possible = (t > 0) & (self._waits.cdf(t * (1 + REMAINDER)) > 0)
+        value[possible], error[possible] = super().__call__(y[possible], t[possible])
+        return Answer(value, error)
+
+    def system(self, edges: Array, band: Band, claim: Array, ruin: Array) -> System:
+        reach = _WAIT_REACH * max(band.end, self.tick)
+        breaks = tail_edges(self._waits, reach)
+        even = np.linspace(0, reach, _WAIT_CELLS + 1)
+        breaks = np.union1d(breaks[breaks < reach], even[even <= breaks[-1]])
+        wait = Shift(self._waits, edges, breaks, speed=self._premium)
+        identity = np.eye(ruin.size)
+
+        def at_rate(d: complex) -> tuple[Array, Array]:
+            discounted = wait.matrix(d)
+            return identity - discounted @ claim, discounted @ ruin
+
+        return at_rate
+
+    def corners(self) -> Array:
+        return self.claims.corners[self.claims.corners > 0]
+
+    def claims_by(self, time: float) -> float:
+        """Short waits may come in bursts, so this is 1 / (1 - E[exp(-wait / time)])."""
+        return -1 / math.expm1(float(self._waits.cgf(-1 / time)))
+
+    def ripple(self, band: Band, terms: int, t: Array) -> Array:
+        """Nearly equal waits put ripples in psi, which both filters may miss alike.
+
+        The expected count of claims has them too, and there we can afford many more terms.
+        """
+        times, which = np.unique(t, return_inverse=True)
+        few, many = (band.weights(times, n)[0] for n in (terms, _COUNT_TERMS))
+        transform = self._counts(band)
+        missed = few @ transform[: few.shape[1]] - many @ transform
+        return self.mean_wait * missed.real[which]
+
+    def _count_transform(self, band: Band) -> Array:
+        """The Laplace transform of the expected count of claims."""
+        s = band.nodes(_COUNT_TERMS) * self.mean_wait
+        if self.tick:
+            times, log_masses = self._waits.rule
+            shortfall = -np.expm1(np.outer(-s, times / self.mean_wait)) @ np.exp(log_masses)
+        else:
+            shortfall = s * TailTransform(self._waits, self.mean_wait, s[0].real).excess(s)
+        return (1 / shortfall - 1) * band.running_total(_COUNT_TERMS)
