@@ -23,7 +23,7 @@ from .._foundations.checks import Array
 from .._foundations.laws import Law
 from .._foundations.panels import merged
 from .galerkin import ORDER, Shift, evaluation, fitted_tail
-from .inversion import NOISE, REMEMBERED, TIME_SHIFT, Answer, Band, bands, converged
+from .inversion import REMEMBERED, TIME_SHIFT, Answer, Band, bands, converged
 from .transform import tail_edges
 
 System = Callable[[complex], tuple[Array, Array]]  # d -> the matrix and the right side, for V
@@ -34,18 +34,22 @@ SCHEDULE = (80, 3e-4), (160, 1e-3), (320, 2e-3), (640, 0.0)  # terms, and the er
 _FARTHEST = 1e60  # typical claims, at which the panels end even if the tail does not
 _NO_RUIN = 1e-15  # a probability at which they may end
 _FIRST_RATIO = 4.0  # between the first edges: a power of y then has three or four digits
-_FIRST_PANELS = 40  # at most, which leaves room to halve some
-_MOST_PANELS = 72  # the time grows as the cube of their number, to seconds here
+_FIRST_PANELS = 32  # at most, which leaves room to halve some
+_MOST_PANELS = 56  # the time grows as the cube of their number, to seconds here
 _ROUNDS = 16  # of halving, which narrow a panel by a factor of 65,000
-_ROUGH = 1e-3  # the last two coefficients over the size of V. The error is some ten times less
+# A panel's last two coefficients over its least V, and the relative error to stop at.
+_ROUGHNESS = (0.03, 0.005), (0.001, 0.0)
+_SMALLEST = 1e-10  # a probability below which V need not be resolved in relative terms
 _WAVES = np.array([4, 16])  # terms of the series at which V is inspected, besides real rates
-_STEEP = 12.0  # d t. Such a discount singles out ruin by the time t that is as rare as 1e-6
+_STEEP = 30.0  # d t. Such a discount singles out ruin by the time t that is as rare as 1e-10
 _FEWER = ORDER - 2  # polynomials, in the solution that checks the other
 
 
 class FirstClaim(ABC):
     """psi(y, T) and its error. A model supplies the equation."""
 
+    doubtful = 0.01
+    is_precise = False
     tick = 0.0  # if ruin can come only at the multiples of some time
     grain = 0.0  # if psi changes only at the multiples of some amount
 
@@ -70,32 +74,36 @@ class FirstClaim(ABC):
         """The shift in time by which so few terms misplace the claims."""
         return np.zeros(t.size)
 
-    def __call__(self, y: Array, t: Array) -> Answer:
+    def __call__(self, y: Array, t: Array, target: float) -> Answer:
         value, error = np.zeros(y.size), np.zeros(y.size)
         for end, here in bands(t, self.mean_wait):
-            value[here], error[here] = self._solution(end).ruin(y[here], t[here])
+            attempt = partial(self._on_panels, end, target)
+            value[here], error[here] = converged(attempt, (y[here], t[here]), _ROUGHNESS, target)
         return Answer(value, error)
+
+    def _on_panels(self, end: float, target: float, rough: float, y: Array, t: Array) -> Answer:
+        return self._solution(end, rough).ruin(y, t, target)
 
 
 class _Solution:
-    """V on panels that suit one band of horizons."""
+    """V on panels that suit one band of horizons, and that are no rougher than `rough`."""
 
-    def __init__(self, model: FirstClaim, end: float) -> None:
-        self._model, self._band = model, Band(end, TIME_SHIFT, model.tick)
+    def __init__(self, model: FirstClaim, end: float, rough: float) -> None:
+        self._model, self._band, self._rough = model, Band(end, TIME_SHIFT, model.tick), rough
         self._breaks = tail_edges(model.claims, _FARTHEST * model.claims.spread)
         self._edges = self._first_edges()
         self._system = self._assemble()
         for _ in range(_ROUNDS):
-            cuts = self._cuts()
-            if not cuts.size:
+            edges = self._better_edges()
+            if np.array_equal(edges, self._edges):
                 break
-            self._edges = np.union1d(self._edges, cuts)
+            self._edges = edges
             self._system = self._assemble()
         self._at_rate = cache(self._solve_twice)
 
-    def ruin(self, y: Array, t: Array) -> Answer:
+    def ruin(self, y: Array, t: Array, target: float) -> Answer:
         """psi, with the errors of the series and of the panels added up."""
-        value, error = converged(self._invert, (y, t), SCHEDULE)
+        value, error = converged(self._invert, (y, t), SCHEDULE, target)
         fewest = SCHEDULE[0][0]
         unevenness, _ = converged(self._unevenness, (y, t), [(fewest, 0.0)])
         return Answer(value, error + unevenness)
@@ -155,32 +163,35 @@ class _Solution:
         grain = self._model.grain
         return grain * np.round(y / grain) if grain else y
 
-    def _cuts(self) -> Array:
-        """Points that halve the panels on which V is rough, as far as there is room."""
-        left, right = self._edges[:-1], self._edges[1:]
+    def _better_edges(self) -> Array:
+        """Drop the panels where V is negligible, and halve the roughest as far as there is room."""
+        slow = self._solved(self._band.nodes(1)[0].real)
+        # One negligible panel stays, so that the end of the panels has no effect on the rest.
+        needed = np.flatnonzero(abs(slow).sum(axis=1) > _NO_RUIN).max(initial=0) + 2
+        edges = self._edges[: needed + 1]
+
+        left, right = edges[:-1], edges[1:]
         middles = np.where(left > 0, np.sqrt(left) * np.sqrt(right), right / _FIRST_RATIO)
         middles = self._on_grain(middles)
-        roughness = np.where((left < middles) & (middles < right), self._roughness(), 0)
+        roughness = np.where((left < middles) & (middles < right), self._roughness(slow)[:needed], 0)
         worst = np.argsort(-roughness)[: max(_MOST_PANELS - left.size, 0)]
-        return middles[worst[roughness[worst] > _ROUGH]]
+        return np.union1d(edges, middles[worst[roughness[worst] > self._rough]])
 
-    def _roughness(self) -> Array:
+    def _roughness(self, slow: Array) -> Array:
         """On each panel, the last coefficients over the least value, at a few telling rates."""
-        band = self._band
-        nodes = band.nodes(_WAVES.max() + 1)
-        slowest, steepest = nodes[0].real, _STEEP / band.start
-        waves = nodes[_WAVES[_WAVES < nodes.size]]
-
-        def solved(d: complex) -> Array:
-            return np.linalg.solve(*self._system(d)).reshape(-1, ORDER)
-
-        def last(coefficients: Array) -> Array:
-            return abs(coefficients[:, -2:]).sum(axis=1)
-
-        slow, steep = solved(slowest), solved(steepest)
+        nodes = self._band.nodes(_WAVES.max() + 1)
+        steep = self._solved(_STEEP / self._band.end)
         # V falls, so it is least at the right edge, where every polynomial is 1.
-        slow_size = abs(slow.sum(axis=1)) + NOISE
-        steep_size = abs(steep.sum(axis=1)) + NOISE * math.exp(-_STEEP)
-        shares = [last(slow) / slow_size, last(steep) / steep_size]
-        shares += [last(solved(d)) / slow_size * abs(slowest / d) for d in waves]
+        least_slow = abs(slow.sum(axis=1)) + _SMALLEST
+        least_steep = abs(steep.sum(axis=1)) + _SMALLEST * math.exp(-_STEEP)
+        shares = [_last_terms(slow) / least_slow, _last_terms(steep) / least_steep]
+        for d in nodes[_WAVES[_WAVES < nodes.size]]:
+            shares.append(_last_terms(self._solved(d)) / least_slow)
         return np.max(shares, axis=0)
+
+    def _solved(self, d: complex) -> Array:
+        return np.linalg.solve(*self._system(d)).reshape(-1, ORDER)
+
+
+def _last_terms(coefficients: Array) -> Array:
+    return abs(coefficients[:, -2:]).sum(axis=1)

@@ -26,7 +26,7 @@ _DEPTH = 60.0  # -log of the survival at the foot, and of what has died out
 _CERTAIN = 25.0  # the logarithm may rise by this much, and survival is still below rounding
 _TILTS = np.geomspace(1e-24, 1, 140)  # for Chernoff's bound, which any of them makes true
 _FADED = 0.9  # of the lowest kappa. Past it a term is negligible, and its root is hard to find
-_SCHEDULE = (256, 1e-6), (1024, 1e-5), (4096, 0.0)  # terms, and the relative error to stop at
+_SCHEDULE = (256, 1e-5), (1024, 1e-4), (4096, 0.0)  # terms, and the relative error to stop at
 
 
 class Front:
@@ -44,7 +44,7 @@ class Front:
         """Whether the pole is all that is left."""
         return t * self._kappas.min() < -_DEPTH
 
-    def ruin(self, x: Array, t: Array) -> Answer:
+    def ruin(self, x: Array, t: Array, target: float) -> Answer:
         """psi, at times by which the front has formed."""
         # Chernoff's bound: at any tilt s, survival is at most exp(s x + t kappa(s)).
         times, which = np.unique(t, return_inverse=True)
@@ -57,7 +57,7 @@ class Front:
             points = doubtful[here]
             invert = partial(self._invert, Band(end, CAPITAL_SHIFT))
             value[points], error[points] = converged(
-                invert, (x[points], t[points], foot[points]), _SCHEDULE
+                invert, (x[points], t[points], foot[points]), _SCHEDULE, target
             )
         return Answer(value, error)
 

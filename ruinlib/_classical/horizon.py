@@ -30,12 +30,15 @@ _LONGEST = 1e15  # expected claims, beyond which a zero loading is lost in round
 _LARGEST = 1e100  # capitals, in premiums for one claim: products of s must not underflow
 
 # A kink takes more terms. Their cost grows as their square, so we ask for less as we go.
-_SCHEDULE = (256, 1e-6), (512, 3e-6), (1024, 1e-5), (2048, 5e-5), (4096, 0.0)
+_SCHEDULE = (256, 1e-5), (512, 3e-5), (1024, 1e-4), (2048, 2e-4), (4096, 0.0)
 _CELLS = 2**15  # values of the transform held at once, which fit in the processor's cache
 
 
 class PoissonHorizon:
     """psi(u, T) and its error."""
+
+    doubtful = 0.002  # at a kink, the error is up to five times the gap between the two filters
+    is_precise = True
 
     def __init__(self, claims: Law, rate: float, premium: float) -> None:
         self._rate, self._unit = rate, premium / rate
@@ -45,18 +48,18 @@ class PoissonHorizon:
         self._exponent = Exponent(claims, self._unit)
         self._front = Front(self._exponent) if claims.mean > self._unit else None
 
-    def __call__(self, u: Array, horizons: Array) -> Answer:
+    def __call__(self, u: Array, horizons: Array, target: float) -> Answer:
         t = horizons * self._rate
         x = np.minimum(u, _LARGEST * self._unit) / self._unit
         value, error = np.zeros(u.size), np.zeros(u.size)
         late = np.zeros(u.size, bool)
         if self._front is not None:
             late = self._front.has_formed(t)
-            value[late], error[late] = self._front.ruin(x[late], t[late])
-        value[~late], error[~late] = self._by_bands(x[~late], t[~late])
+            value[late], error[late] = self._front.ruin(x[late], t[late], target)
+        value[~late], error[~late] = self._by_bands(x[~late], t[~late], target)
         return Answer(value, error)
 
-    def _by_bands(self, x: Array, t: Array) -> Answer:
+    def _by_bands(self, x: Array, t: Array, target: float) -> Answer:
         """psi by the double inversion, for one pair of bands after another."""
         value, error = np.zeros(x.size), np.zeros(x.size)
         for time_end, then in bands(t):
@@ -65,7 +68,7 @@ class PoissonHorizon:
                 pair = Band(capital_end, CAPITAL_SHIFT), Band(time_end, TIME_SHIFT)
                 points = then[here]
                 value[points], error[points] = converged(
-                    partial(self._invert, *pair), (capitals[here], t[points]), _SCHEDULE
+                    partial(self._invert, *pair), (capitals[here], t[points]), _SCHEDULE, target
                 )
         return Answer(value, error)
 

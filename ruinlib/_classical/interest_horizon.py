@@ -22,8 +22,8 @@ class InterestHorizon(FirstClaim):
         super().__init__(claims, 1 / rate)
         self._rate, self._drift, self._depth = rate, drift, depth
 
-    def __call__(self, u: Array, t: Array) -> Answer:
-        return super().__call__(u + self._depth, t)
+    def __call__(self, u: Array, t: Array, target: float) -> Answer:
+        return super().__call__(u + self._depth, t, target)
 
     def system(self, edges: Array, band: Band, claim: Array, ruin: Array) -> System:
         identity = np.eye(ruin.size)

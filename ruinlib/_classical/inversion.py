@@ -28,6 +28,7 @@ _BAND_RATIO = 5.0  # between a band's ends. Wider bands are fewer, but need more
 _PERIODS = 4.0  # P over a band's upper end. A longer P magnifies rounding less, with more terms
 _SHORTER = 0.8  # the share of the terms that the second filter takes
 _SHARPEST = 33.0  # Kaiser's parameter b. A jump leaks about exp(-b), which is then rounding
+_PLAINLY = 30  # estimated errors: the true error is never so many
 _POINTS = 1024  # answered at once, which bounds the memory
 
 
@@ -102,17 +103,23 @@ def bands(x: Array, unit: float = 1.0) -> Iterator[tuple[float, Array]]:
 
 
 def converged(
-    invert: Callable[..., Answer], points: Sequence[Array], schedule: Sequence[tuple[int, float]]
+    attempt: Callable[..., Answer],
+    points: Sequence[Array],
+    schedule: Sequence[tuple[float, float]],
+    target: float = math.nan,
 ) -> Answer:
-    """Call `invert(terms, *points)` with ever more terms, for the points that still need them.
+    """Call `attempt(effort, *points)` with ever more effort, for the points that still need it.
 
-    The schedule lists numbers of terms, each with the relative error at which a point may stop.
+    The schedule lists the efforts, each with the relative error at which a point may stop.
+    In a search for some `target`, it may also stop once it is plainly on one side of that.
     """
     value, error = np.zeros(points[0].size), np.zeros(points[0].size)
     pending = np.arange(value.size)
-    for terms, tolerance in schedule:
+    for effort, tolerance in schedule:
         for start in range(0, pending.size, _POINTS):
             piece = pending[start : start + _POINTS]
-            value[piece], error[piece] = invert(terms, *(column[piece] for column in points))
-        pending = pending[error[pending] > tolerance * value[pending] + NOISE]
+            value[piece], error[piece] = attempt(effort, *(column[piece] for column in points))
+        is_accurate = error <= tolerance * value + NOISE
+        is_off_target = abs(value - target) > _PLAINLY * error
+        pending = pending[~(is_accurate | is_off_target)[pending]]
     return Answer(value, error)

@@ -36,14 +36,14 @@ class RenewalHorizon(FirstClaim):
             if claims.discrete:
                 self.grain = common_step(np.append(likely_values(claims), premium * times))
 
-    def __call__(self, y: Array, t: Array) -> Answer:
+    def __call__(self, y: Array, t: Array, target: float) -> Answer:
         if self.tick:
             t = self.tick * np.floor(t / self.tick + REMAINDER)
         if self.grain:  # the middle of a step, where a polynomial fits a staircase best
             y = self.grain * (np.floor(y / self.grain + REMAINDER) + 1 / 2)
         value, error = np.zeros(y.size), np.zeros(y.size)
         possible = (t > 0) & (self._waits.cdf(t * (1 + REMAINDER)) > 0)
-        value[possible], error[possible] = super().__call__(y[possible], t[possible])
+        value[possible], error[possible] = super().__call__(y[possible], t[possible], target)
         return Answer(value, error)
 
     def system(self, edges: Array, band: Band, claim: Array, ruin: Array) -> System:
@@ -56,7 +56,10 @@ class RenewalHorizon(FirstClaim):
 
         def at_rate(d: complex) -> tuple[Array, Array]:
             discounted = wait.matrix(d)
-            return identity - discounted @ claim, discounted @ ruin
+            step = discounted.real @ claim  # NumPy would make `claim` complex, at twice the cost
+            if np.iscomplexobj(discounted):
+                step = step + 1j * (discounted.imag @ claim)
+            return identity - step, discounted @ ruin
 
         return at_rate
 

@@ -90,27 +90,30 @@ class TailTransform:
     def _excess(self, s: Array, split: float) -> Array:
         used = np.count_nonzero(self._edges[:-1] * s.real.min() < _DIED_OUT)
         edges, halves = self._edges[: used + 1], self._halves[:used]
-        subtracted = self._areas * (self._edges[1:] < split)
+        early = np.count_nonzero(self._edges[1:] < split)
+        subtracted = np.where(np.arange(self._areas.size) < early, self._areas, 0)
 
         # By the series. Its first term is the panel's area, discounted from the middle.
         exponents = np.outer(-s, edges[:-1] + halves)
-        discounts = np.exp(exponents)
-        falls = np.where(subtracted[:used] > 0, np.expm1(exponents), discounts)
+        falls = np.hstack([np.expm1(exponents[:, :early]), np.exp(exponents[:, early:])])
+        discounts = falls + (np.arange(used) < early)
         later_terms = _power_sums(s, halves, self._series[1:, :used], _SMALL)
-        by_series = self._areas[:used] * falls + halves * discounts * later_terms
+        parts = self._areas[:used] * falls + halves * discounts * later_terms
 
-        is_small = np.outer(abs(s), halves) < _SMALL
-        if not is_small.all():
-            by_series = np.where(is_small, by_series, self._by_parts(s, used) - subtracted[:used])
-        return by_series.sum(axis=1) - subtracted[used:].sum()
+        wide = np.flatnonzero(abs(s).max() * halves >= _SMALL)
+        is_small = np.outer(abs(s), halves[wide]) < _SMALL
+        by_parts = self._by_parts(s, wide) - subtracted[wide]
+        parts[:, wide] = np.where(is_small, parts[:, wide], by_parts)
+        return parts.sum(axis=1) - subtracted[used:].sum()
 
-    def _by_parts(self, s: Array, used: int) -> Array:
-        """The integral over each of the first panels, for each s."""
-        halves = self._halves[:used]
-        discounts = np.exp(np.outer(-s, self._edges[: used + 1]))
-        left = _power_sums(1 / s, 1 / halves, self._at_left[:, :used], 1 / _SMALL)
-        right = _power_sums(1 / s, 1 / halves, self._at_right[:, :used], 1 / _SMALL)
-        return halves * (discounts[:, :-1] * left - discounts[:, 1:] * right)
+    def _by_parts(self, s: Array, panels: Array) -> Array:
+        """The integral over each of these panels, for each s."""
+        halves = self._halves[panels]
+        left = _power_sums(1 / s, 1 / halves, self._at_left[:, panels], 1 / _SMALL)
+        right = _power_sums(1 / s, 1 / halves, self._at_right[:, panels], 1 / _SMALL)
+        left *= np.exp(np.outer(-s, self._edges[panels]))
+        right *= np.exp(np.outer(-s, self._edges[panels + 1]))
+        return halves * (left - right)
 
 
 def _power_sums(a: Array, b: Array, coefficients: Array, limit: float) -> Array:

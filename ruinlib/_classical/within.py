@@ -6,33 +6,36 @@ below psi for ever, and draws a warning if its error is too large.
 
 import math
 from abc import abstractmethod
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._foundations.checks import Array, Values
+from .._foundations.checks import Array, Values, number, numbers, plain
 from .._foundations.errors import warn
 from .._foundations.jumps import JumpModel
 from .._foundations.panels import Function
+from .._foundations.roots import capital_for
 from .inversion import NOISE, Answer
 
 _SHORTEST = 1e-40  # of the longest horizon. Ruin by then is far below NOISE
 _NEGLIGIBLE = 10 * NOISE  # an error that draws no warning, however small the probability
+_LEAST_TARGET = 100 * NOISE  # which rounding moves by 1%
 
 
 class Solver(Protocol):
     """psi and its error, for pairs of a capital and a horizon up to `longest`."""
 
     longest: float
+    doubtful: float  # the estimate of the relative error that draws a warning
+    is_precise: bool  # whether it is about as accurate as the method for ever
 
-    def __call__(self, u: Array, horizons: Array, /) -> Answer: ...
+    def __call__(self, u: Array, horizons: Array, target: float, /) -> Answer:
+        """Far from a `target` that is not NaN, a rough value will do."""
 
 
 class HorizonModel(JumpModel):
     """A model with one method for ever, and another within a horizon."""
-
-    _doubtful: ClassVar[float] = 0.01  # the relative error that draws a warning
 
     @property
     @abstractmethod
@@ -44,44 +47,67 @@ class HorizonModel(JumpModel):
         """psi with no horizon, for a model that is not doomed."""
 
     def _ruin_curve(self, horizon: float) -> Function:
-        """Within a horizon it gives no warning, since the search for a capital strays far."""
         if horizon == math.inf:
             return self._for_ever()
-        return lambda u: self._answer(u, np.full(u.size, horizon)).value
+        return lambda u: self._ruin_by(u, np.full(u.size, horizon))
 
     def _ruin_by(self, u: Array, horizons: Array) -> Array:
-        value, error = self._answer(u, horizons)
-        excess = error / (self._doubtful * value + _NEGLIGIBLE)
-        worst = np.argmax(excess)
-        if not excess[worst] <= 1:
-            warn(
-                f"The ruin probability {value[worst]:.3g}, from the capital {u[worst]:.6g} within "
-                f"the horizon {horizons[worst]:.6g}, may be off by {error[worst]:.0e}: it changes "
-                "too abruptly there, or the horizon is too long, for our method to resolve. "
-                "Check it with simulate_ruin."
-            )
-        return value
+        answer = self._bounded(u, horizons, math.nan)
+        _warn_if_doubtful(answer, u, horizons, self._solver.doubtful)
+        return answer.value
 
     def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
-        capital = super().required_capital(target, horizon=horizon)
-        if horizon < math.inf:
-            self.ruin_probability(capital, horizon=horizon)  # which warns if it is doubtful
-            if np.min(target, initial=1) < _NEGLIGIBLE / self._doubtful / 10:
-                warn(
-                    f"Within a horizon, rounding may move a ruin probability by {NOISE:g}, so the "
-                    "capital for so small a target is rough. The capital for ever is a safe bound."
-                )
-        return capital
+        horizon = number("horizon", horizon, above=0, infinite=True)
+        if horizon == math.inf:
+            return super().required_capital(target)
+        targets = numbers("target", target)
+        capitals = [self._capital_within(level, horizon) for level in targets.flat]
+        return plain(np.reshape(capitals, targets.shape))
 
-    def _answer(self, u: Array, horizons: Array) -> Answer:
-        solver = self._solver
-        value, error = solver(u, horizons.clip(_SHORTEST * solver.longest, solver.longest))
-        value = np.where(value < NOISE, 0.0, value)
-        is_beyond = horizons > solver.longest
+    def _capital_within(self, target: float, horizon: float) -> float:
+        """The search strays far, so only the capital that it ends at can draw a warning."""
+        solver, horizons = self._solver, np.array([horizon])
+        # A precise solver needs no bound, which would take most of the time.
+        answer = self._solved if solver.is_precise and horizon <= solver.longest else self._bounded
 
+        def ruin(u: float) -> float:
+            return float(answer(np.array([u]), horizons, target).value[0])
+
+        u = np.array([capital_for(ruin, target, self._money_unit)])
+        _warn_if_doubtful(answer(u, horizons, target), u, horizons, solver.doubtful)
+        if target < _LEAST_TARGET:
+            warn(
+                f"Within a horizon, rounding may move a ruin probability by {NOISE:g}, so the "
+                "capital for so small a target is rough, and may be too low. The capital for "
+                "ever is a safe bound."
+            )
+        return float(u[0])
+
+    def _solved(self, u: Array, horizons: Array, target: float) -> Answer:
+        longest = self._solver.longest
+        value, error = self._solver(u, horizons.clip(_SHORTEST * longest, longest), target)
+        return Answer(np.where(value < NOISE, 0.0, np.minimum(value, 1)), error)
+
+    def _bounded(self, u: Array, horizons: Array, target: float) -> Answer:
+        value, error = self._solved(u, horizons, target)
+        is_beyond = horizons > self._solver.longest
         asked = (value > 0) | is_beyond
         bound = np.zeros(u.size)
-        bound[asked] = self._ruin_within(math.inf)(u[asked])
+        if asked.any():
+            bound[asked] = self._ruin_within(math.inf)(u[asked])
         # Past the longest horizon, the truth lies between the value there and that for ever.
         error = np.where(is_beyond, error + abs(bound - value), error)
         return Answer(np.where(is_beyond, bound, np.minimum(value, bound)), error)
+
+
+def _warn_if_doubtful(answer: Answer, u: Array, horizons: Array, tolerance: float) -> None:
+    value, error = answer
+    excess = error / (tolerance * value + _NEGLIGIBLE)
+    worst = np.argmax(excess)
+    if not excess[worst] <= 1:
+        warn(
+            f"The ruin probability {value[worst]:.3g}, from the capital {u[worst]:.6g} within the "
+            f"horizon {horizons[worst]:.6g}, may be off by about {error[worst]:.0e}. It changes "
+            "too abruptly there, or the horizon is too long, for our method to resolve it. "
+            "Check it with simulate_ruin."
+        )
