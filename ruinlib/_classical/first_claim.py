@@ -29,7 +29,7 @@ from .transform import tail_edges
 System = Callable[[complex], tuple[Array, Array]]  # d -> the matrix and the right side, for V
 
 LONGEST = 1e9  # expected claims, beyond which the discount of one wait is lost in rounding
-SCHEDULE = (80, 3e-4), (160, 1e-3), (320, 2e-3), (640, 0.0)  # terms, and the error to stop at
+SCHEDULE = (112, 5e-4), (224, 1e-3), (448, 3e-3), (640, 0.0)  # terms, and the error to stop at
 
 _FARTHEST = 1e60  # typical claims, at which the panels end even if the tail does not
 _NO_RUIN = 1e-15  # a probability at which they may end
@@ -39,6 +39,8 @@ _MOST_PANELS = 56  # the time grows as the cube of their number, to seconds here
 _ROUNDS = 16  # of halving, which narrow a panel by a factor of 65,000
 # A panel's last two coefficients over its least V, and the relative error to stop at.
 _ROUGHNESS = (0.03, 0.005), (0.001, 0.0)
+_CUSP = 300  # times stricter on the first panel: at a cusp, the error exceeds the last terms
+_SAME_EDGE = 1e-9  # relative: a cut so near an edge is that edge, rounded
 _SMALLEST = 1e-10  # a probability below which V need not be resolved in relative terms
 _WAVES = np.array([4, 16])  # terms of the series at which V is inspected, besides real rates
 _STEEP = 30.0  # d t. Such a discount singles out ruin by the time t that is as rare as 1e-10
@@ -70,13 +72,17 @@ class FirstClaim(ABC):
         """About how many claims come by this time."""
         return time / self.mean_wait
 
+    def set_apart(self, y: Array, t: Array) -> Array:
+        """A part of psi that is known exactly, and that the equation leaves out."""
+        return np.zeros(t.size)
+
     def ripple(self, band: Band, terms: int, t: Array) -> Array:
         """The shift in time by which so few terms misplace the claims."""
         return np.zeros(t.size)
 
     def __call__(self, y: Array, t: Array, target: float) -> Answer:
         value, error = np.zeros(y.size), np.zeros(y.size)
-        for end, here in bands(t, self.mean_wait):
+        for end, here in bands(np.maximum(t, self.tick), self.mean_wait):
             attempt = partial(self._on_panels, end, target)
             value[here], error[here] = converged(attempt, (y[here], t[here]), _ROUGHNESS, target)
         return Answer(value, error)
@@ -114,7 +120,8 @@ class _Solution:
         weighted = band.weights(t, terms) * transforms
         full, short = weighted.sum(axis=-1).real
         slope = (weighted[0] @ band.nodes(terms)).real
-        return Answer(full, abs(full - short) + abs(slope * self._model.ripple(band, terms, t)))
+        error = abs(full - short) + abs(slope * self._model.ripple(band, terms, t))
+        return Answer(full + self._model.set_apart(y, t), error)
 
     def _unevenness(self, terms: int, y: Array, t: Array) -> Answer:
         """How far psi moves with fewer polynomials."""
@@ -172,8 +179,8 @@ class _Solution:
 
         left, right = edges[:-1], edges[1:]
         middles = np.where(left > 0, np.sqrt(left) * np.sqrt(right), right / _FIRST_RATIO)
-        middles = self._on_grain(middles)
-        roughness = np.where((left < middles) & (middles < right), self._roughness(slow)[:needed], 0)
+        middles = np.maximum(self._on_grain(middles), left + self._model.grain)
+        roughness = np.where(middles < right * (1 - _SAME_EDGE), self._roughness(slow)[:needed], 0)
         worst = np.argsort(-roughness)[: max(_MOST_PANELS - left.size, 0)]
         return np.union1d(edges, middles[worst[roughness[worst] > self._rough]])
 
@@ -187,7 +194,9 @@ class _Solution:
         shares = [_last_terms(slow) / least_slow, _last_terms(steep) / least_steep]
         for d in nodes[_WAVES[_WAVES < nodes.size]]:
             shares.append(_last_terms(self._solved(d)) / least_slow)
-        return np.max(shares, axis=0)
+        roughness = np.max(shares, axis=0)
+        roughness[0] *= _CUSP
+        return roughness
 
     def _solved(self, d: complex) -> Array:
         return np.linalg.solve(*self._system(d)).reshape(-1, ORDER)

@@ -95,7 +95,7 @@ class PoissonHorizon:
         d, at_rho, weights = (
             np.concatenate([half, half.conj()]) for half in (d, self._roots(time, terms), weights)
         )
-        rows = np.array_split(np.arange(terms), terms * d.size // _CELLS)
+        rows = np.array_split(np.arange(terms), 1 + terms * d.size // _CELLS)
         sums = [(at_s[i, None] - at_rho) / (d - kappa[i, None]) @ weights for i in rows]
         return np.vstack(sums).reshape(terms, 2, -1).swapaxes(0, 1)
 

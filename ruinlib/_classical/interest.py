@@ -59,10 +59,11 @@ class EmbrechtsSchmidli(HorizonModel):
 
     Notes
     -----
-    The ruin probability is computed for ever, and not within a horizon. Its
-    relative error is about 1e-8 for smooth claims, down to probabilities of
-    1e-200. In a simulation, a horizon of ten or twenty times ``1 / interest``
-    catches nearly all ruin.
+    For ever, the relative error is about 1e-8 for smooth claims, down to
+    probabilities of 1e-200. Within a horizon it is about 1e-4 for smooth claims and
+    under 1% for others, down to 1e-9, and a probability below 1e-12 is given as 0.
+    The time of ruin is that of the claim which makes the debt too large to service.
+    A horizon of ten or twenty times ``1 / interest`` catches nearly all ruin.
 
     Examples
     --------

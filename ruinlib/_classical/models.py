@@ -62,8 +62,9 @@ class CramerLundberg(Surplus):
     -----
     For ever, the ruin probability is exact for phase-type claims, and good to
     about 1e-8 (relative) for other smooth laws and 1e-6 for data. Within a
-    horizon the absolute error is about 1e-5, and up to 3e-4 at the kinks in time
-    that heavy atoms cause.
+    horizon, of one claim or of millions and at any loading, the relative error is
+    about 1e-6, and up to 1e-3 at the kinks that heavy atoms cause. Rounding adds an
+    absolute error of up to 1e-12 there, and a smaller probability is given as 0.
 
     Examples
     --------
@@ -222,11 +223,14 @@ class SparreAndersen(Surplus):
 
     Notes
     -----
-    The ruin probability is computed for ever, and not within a horizon. It
-    is exact for phase-type claims, with any waits. For other claims the absolute
-    error is about 1e-6 if the laws are smooth, and up to 1e-4 if not, or with heavy
-    claims at an extreme loading. It is exact again if claims and premiums all lie
-    on one lattice.
+    For ever, the ruin probability is exact for phase-type claims, with any waits.
+    For other claims the absolute error is about 1e-6 if the laws are smooth, and up
+    to 1e-4 if not, or with heavy claims at an extreme loading. It is exact again if
+    claims and premiums all lie on one lattice.
+
+    Within a horizon the relative error is about 1e-4 for smooth laws and under 1%
+    for others, down to probabilities of 1e-9. A probability below 1e-12 is given
+    as 0. A claim that comes exactly at the horizon counts.
 
     Examples
     --------

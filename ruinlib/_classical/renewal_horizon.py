@@ -2,7 +2,8 @@
 
 The wait shifts the surplus up by its premium. If the waits are all multiples of
 one tick, psi is a staircase in time. If claims and premiums are all multiples of
-one grain, it is a staircase in the capital too. We solve for the steps of each.
+one grain, it is a staircase in the capital too. The recursion of `steps` is then
+exact, and serves until the steps are so many that they hardly show.
 """
 
 import math
@@ -16,6 +17,7 @@ from .first_claim import SCHEDULE, FirstClaim, System
 from .galerkin import Shift
 from .inversion import REMEMBERED, Answer, Band
 from .renewal import REMAINDER, common_step, likely_values
+from .steps import Steps
 from .transform import TailTransform, tail_edges
 
 _WAIT_REACH = 2.0  # times the band's end. Longer waits are dropped, far from any horizon in it
@@ -33,18 +35,36 @@ class RenewalHorizon(FirstClaim):
         if waits.discrete:
             times = likely_values(waits)
             self.tick = common_step(times)
-            if claims.discrete:
+            if claims.discrete and self.tick:
                 self.grain = common_step(np.append(likely_values(claims), premium * times))
 
     def __call__(self, y: Array, t: Array, target: float) -> Answer:
-        if self.tick:
-            t = self.tick * np.floor(t / self.tick + REMAINDER)
-        if self.grain:  # the middle of a step, where a polynomial fits a staircase best
-            y = self.grain * (np.floor(y / self.grain + REMAINDER) + 1 / 2)
         value, error = np.zeros(y.size), np.zeros(y.size)
-        possible = (t > 0) & (self._waits.cdf(t * (1 + REMAINDER)) > 0)
-        value[possible], error[possible] = super().__call__(y[possible], t[possible], target)
+        left = self._waits.cdf(t * (1 + REMAINDER)) > 0  # or else no claim has come yet
+        if self.tick:
+            ticks = np.floor(t / self.tick + REMAINDER)
+            t = self.tick * ticks
+        if self.grain:
+            grains = np.floor(y / self.grain + REMAINDER)
+            y = self.grain * (grains + 1 / 2)  # where a polynomial fits a staircase best
+            steps = Steps(self.claims, self._waits, self._premium, self.grain, self.tick)
+            quick = steps.is_quick(grains, ticks)
+            value[quick] = steps.ruin(grains[quick], ticks[quick])
+            left &= ~quick
+        value[left], error[left] = super().__call__(y[left], t[left], target)
         return Answer(value, error)
+
+    def set_apart(self, y: Array, t: Array) -> Array:
+        """With discrete waits, ruin by the very first claim, which makes the largest jumps."""
+        if not self._waits.discrete:
+            return super().set_apart(y, t)
+        times, log_masses = self._waits.rule
+        result = np.zeros(y.size)
+        for i in range(y.size):
+            early = times <= t[i] * (1 + REMAINDER)
+            surplus = y[i] + self._premium * times[early]
+            result[i] = np.exp(log_masses[early]) @ self.claims.sf(surplus)
+        return result
 
     def system(self, edges: Array, band: Band, claim: Array, ruin: Array) -> System:
         reach = _WAIT_REACH * max(band.end, self.tick)
@@ -59,7 +79,8 @@ class RenewalHorizon(FirstClaim):
             step = discounted.real @ claim  # NumPy would make `claim` complex, at twice the cost
             if np.iscomplexobj(discounted):
                 step = step + 1j * (discounted.imag @ claim)
-            return identity - step, discounted @ ruin
+            first = discounted @ ruin
+            return identity - step, step @ first if self._waits.discrete else first
 
         return at_rate
 
@@ -84,9 +105,11 @@ class RenewalHorizon(FirstClaim):
     def _count_transform(self, band: Band) -> Array:
         """The Laplace transform of the expected count of claims."""
         s = band.nodes(_COUNT_TERMS) * self.mean_wait
-        if self.tick:
+        if self.tick:  # so few distinct waits are summed exactly
             times, log_masses = self._waits.rule
             shortfall = -np.expm1(np.outer(-s, times / self.mean_wait)) @ np.exp(log_masses)
         else:
             shortfall = s * TailTransform(self._waits, self.mean_wait, s[0].real).excess(s)
-        return (1 / shortfall - 1) * band.running_total(_COUNT_TERMS)
+        first = 1 - shortfall  # E[exp(-d wait)]
+        counted = first**2 if self._waits.discrete else first  # the first claim may be set apart
+        return counted / shortfall * band.running_total(_COUNT_TERMS)

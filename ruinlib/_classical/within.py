@@ -19,7 +19,7 @@ from .._foundations.roots import capital_for
 from .inversion import NOISE, Answer
 
 _SHORTEST = 1e-40  # of the longest horizon. Ruin by then is far below NOISE
-_NEGLIGIBLE = 10 * NOISE  # an error that draws no warning, however small the probability
+_PROMISED = 5e-10  # a smaller probability draws no warning: every long curve has some
 _LEAST_TARGET = 100 * NOISE  # which rounding moves by 1%
 
 
@@ -52,9 +52,10 @@ class HorizonModel(JumpModel):
         return lambda u: self._ruin_by(u, np.full(u.size, horizon))
 
     def _ruin_by(self, u: Array, horizons: Array) -> Array:
-        answer = self._bounded(u, horizons, math.nan)
-        _warn_if_doubtful(answer, u, horizons, self._solver.doubtful)
-        return answer.value
+        value, error = self._bounded(u, horizons, math.nan)
+        is_tiny = value + error < _PROMISED
+        _warn_if_doubtful(Answer(value, np.where(is_tiny, 0, error)), u, horizons, self._solver.doubtful)
+        return value
 
     def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
         horizon = number("horizon", horizon, above=0, infinite=True)
@@ -102,7 +103,7 @@ class HorizonModel(JumpModel):
 
 def _warn_if_doubtful(answer: Answer, u: Array, horizons: Array, tolerance: float) -> None:
     value, error = answer
-    excess = error / (tolerance * value + _NEGLIGIBLE)
+    excess = error / (tolerance * value + NOISE)
     worst = np.argmax(excess)
     if not excess[worst] <= 1:
         warn(

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import ruinlib as rl
-from ruinlib._classical import horizon, inversion, phases, wiener_hopf
+from ruinlib._classical import exponent, horizon, phases, wiener_hopf
 
 
 @pytest.mark.parametrize(
@@ -21,10 +21,11 @@ def test_the_renewal_iterations_warn(monkeypatch, module, claims, words):
 
 @pytest.mark.parametrize(
     ("module", "name", "limit", "words"),
-    [(horizon, "_NEWTON_STEPS", 1, "Newton"), (inversion, "_MOST_TERMS", 17, "Laplace inversion")],
+    [(exponent, "_SECANT_STEPS", 1, "secant"), (horizon, "_SCHEDULE", [(16, 0.0)], "may be off")],
 )
 def test_the_iterations_within_a_horizon_warn(monkeypatch, module, name, limit, words):
     monkeypatch.setattr(module, name, limit)
-    with pytest.warns(rl.RuinWarning, match=words):
+    with pytest.warns(rl.RuinWarning) as caught:
         psi = rl.CramerLundberg(stats.expon(), loading=0.1).ruin_probability(1, horizon=10)
+    assert any(words in str(warning.message) for warning in caught)
     assert math.isfinite(psi)
