@@ -23,7 +23,7 @@ from .._foundations.checks import Array
 from .._foundations.laws import Law
 from .._foundations.panels import merged
 from .galerkin import ORDER, Shift, evaluation, fitted_tail
-from .inversion import REMEMBERED, TIME_SHIFT, Answer, Band, bands, converged
+from .inversion import REMEMBERED, TIME_SHIFT, Answer, Band, bands, between_filters, converged
 from .transform import tail_edges
 
 System = Callable[[complex], tuple[Array, Array]]  # d -> the matrix and the right side, for V
@@ -34,6 +34,7 @@ SCHEDULE = (112, 5e-4), (224, 1e-3), (448, 3e-3), (640, 0.0)  # terms, and the e
 _FARTHEST = 1e60  # typical claims, at which the panels end even if the tail does not
 _NO_RUIN = 1e-15  # a probability at which they may end
 _FIRST_RATIO = 4.0  # between the first edges: a power of y then has three or four digits
+_FIRST_EDGE = 1e-3  # typical claims, at least: the median may be next to nothing
 _FIRST_PANELS = 32  # at most, which leaves room to halve some
 _MOST_PANELS = 56  # the time grows as the cube of their number, to seconds here
 _ROUNDS = 16  # of halving, which narrow a panel by a factor of 65,000
@@ -118,10 +119,10 @@ class _Solution:
         band = self._band
         transforms = self._transforms(terms, y)[0]
         weighted = band.weights(t, terms) * transforms
-        full, short = weighted.sum(axis=-1).real
+        value, error = between_filters(*weighted.sum(axis=-1))
         slope = (weighted[0] @ band.nodes(terms)).real
-        error = abs(full - short) + abs(slope * self._model.ripple(band, terms, t))
-        return Answer(full + self._model.set_apart(y, t), error)
+        error += abs(slope * self._model.ripple(band, terms, t))
+        return Answer(value + self._model.set_apart(y, t), error)
 
     def _unevenness(self, terms: int, y: Array, t: Array) -> Answer:
         """How far psi moves with fewer polynomials."""
@@ -163,8 +164,9 @@ class _Solution:
 
         half = claims.sf(np.array(0.0)) / 2
         median = self._breaks[np.argmax(claims.sf(self._breaks) <= half)]
-        count = min(math.ceil(math.log(top / median, _FIRST_RATIO)), _FIRST_PANELS)
-        return merged(np.zeros(1), self._on_grain(np.geomspace(median, top, count + 1)), corners)
+        first = max(median, _FIRST_EDGE * min(claims.mean, claims.spread))
+        count = min(math.ceil(math.log(top / first, _FIRST_RATIO)), _FIRST_PANELS)
+        return merged(np.zeros(1), self._on_grain(np.geomspace(first, top, count + 1)), corners)
 
     def _on_grain(self, y: Array) -> Array:
         grain = self._model.grain

@@ -20,7 +20,7 @@ import numpy as np
 
 from .._foundations.checks import Array
 from .exponent import Exponent, lundberg_roots
-from .inversion import CAPITAL_SHIFT, REMEMBERED, Answer, Band, bands, converged
+from .inversion import CAPITAL_SHIFT, REMEMBERED, Answer, Band, bands, between_filters, converged
 
 _DEPTH = 60.0  # -log of the survival at the foot, and of what has died out
 _CERTAIN = 25.0  # the logarithm may rise by this much, and survival is still below rounding
@@ -66,8 +66,8 @@ class Front:
         kappa, inverse_rho = self._terms(band, terms)
         exponents = np.outer(t, kappa) + np.outer(foot, s)
         transforms = np.exp(exponents) * inverse_rho - np.expm1(exponents) / s
-        full, short = (band.weights(x - foot, terms) * transforms).sum(axis=-1).real
-        return Answer(full, abs(full - short))
+        full, short = (band.weights(x - foot, terms) * transforms).sum(axis=-1)
+        return between_filters(full, short)
 
     def _find_terms(self, band: Band, terms: int) -> tuple[Array, Array]:
         """kappa(s), and 1 / rho(kappa(s)) wherever it matters."""

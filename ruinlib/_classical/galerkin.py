@@ -23,6 +23,7 @@ from .._foundations.panels import Function, gauss
 ORDER = 8  # polynomials on a panel: four digits where psi falls by a factor of 50 across it
 _MOMENTS = 2 * ORDER  # an overlap has a degree below this
 
+_SLIVER = 1e-14  # relative: a narrower piece is rounding
 _MOST_ATOMS = 1000  # with more, close neighbours are merged, since the work grows with them
 _MERGED_WITHIN = 0.005  # relative. That loses two millionths of the second moment
 
@@ -140,7 +141,7 @@ def _pieces(edges: Array, longest: float) -> _Pieces:
     ends = [edges[target + i] - edges[source + j] for i in (0, 1) for j in (0, 1)]
     ends = np.sort(ends, axis=0).clip(0)
     low, high = ends[:-1].ravel(), ends[1:].ravel()
-    kept = (low < high) & (low < longest)
+    kept = (low < high * (1 - _SLIVER)) & (low < longest)
     return _Pieces(np.tile(source, 3)[kept], np.tile(target, 3)[kept], low[kept], high[kept])
 
 

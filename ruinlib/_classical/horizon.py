@@ -23,7 +23,7 @@ from .._foundations.checks import Array
 from .._foundations.laws import Law
 from .exponent import Exponent, lundberg_roots
 from .front import Front
-from .inversion import CAPITAL_SHIFT, REMEMBERED, TIME_SHIFT, Answer, Band, bands, converged
+from .inversion import CAPITAL_SHIFT, REMEMBERED, TIME_SHIFT, Answer, Band, bands, between_filters, converged
 
 _NEXT_TO_ZERO = 1e-10  # of the premium for one claim, or for the horizon: psi is flat below it
 _LONGEST = 1e15  # expected claims, beyond which a zero loading is lost in rounding
@@ -77,8 +77,8 @@ class PoissonHorizon:
         capitals, row = np.unique(x, return_inverse=True)
         times, column = np.unique(t, return_inverse=True)
         transforms = self._in_time(capital, time, terms, tuple(times))
-        full, short = (capital.weights(capitals, terms) @ transforms).real[:, row, column]
-        return Answer(full, abs(full - short))
+        full, short = (capital.weights(capitals, terms) @ transforms)[:, row, column]
+        return between_filters(full, short)
 
     def _invert_in_time(
         self, capital: Band, time: Band, terms: int, times: tuple[float, ...]

@@ -95,6 +95,14 @@ def _filters(terms: int) -> Array:
     return filters
 
 
+def between_filters(full: Array, short: Array) -> Answer:
+    """f and its error, from the complex sums under the two filters.
+
+    The real part of their gap swings through 0. Its modulus is the envelope of those swings.
+    """
+    return Answer(full.real, abs(full - short))
+
+
 def bands(x: Array, unit: float = 1.0) -> Iterator[tuple[float, Array]]:
     """The end of each band that holds some x, and their indices. The ends never depend on x."""
     powers = np.ceil(np.log(x / unit) / math.log(_BAND_RATIO))

@@ -22,6 +22,7 @@ from .transform import TailTransform, tail_edges
 
 _WAIT_REACH = 2.0  # times the band's end. Longer waits are dropped, far from any horizon in it
 _WAIT_CELLS = 128  # up to there, so that a Gauss rule follows the discount's swings
+_FEW_WAITS = 500  # distinct values, which are then summed one by one
 _COUNT_TERMS = 4 * SCHEDULE[-1][0]  # for the count of claims, whose transform is cheap
 
 
@@ -105,9 +106,11 @@ class RenewalHorizon(FirstClaim):
     def _count_transform(self, band: Band) -> Array:
         """The Laplace transform of the expected count of claims."""
         s = band.nodes(_COUNT_TERMS) * self.mean_wait
-        if self.tick:  # so few distinct waits are summed exactly
+        if self.tick and likely_values(self._waits).size <= _FEW_WAITS:
             times, log_masses = self._waits.rule
-            shortfall = -np.expm1(np.outer(-s, times / self.mean_wait)) @ np.exp(log_masses)
+            masses = np.exp(log_masses)
+            likely = np.isin(times, likely_values(self._waits))
+            shortfall = -np.expm1(np.outer(-s, times[likely] / self.mean_wait)) @ masses[likely]
         else:
             shortfall = s * TailTransform(self._waits, self.mean_wait, s[0].real).excess(s)
         first = 1 - shortfall  # E[exp(-d wait)]

@@ -25,6 +25,8 @@ _NO_TAIL = 1e-30  # a chance that even 1e15 claims would not bring into view
 _MOST_BREAKS = 128  # of a histogram's, which may be thousands. A panel then spans several
 _STEEPEST = 8.0  # the factor by which the tail may fall in a panel, and be a polynomial to 1e-9
 _HALVINGS = 3  # of such panels. Next to the end of a bounded law, no number would be enough
+_ATOM_HALVINGS = 16  # for a discrete law, whose breaks may be 100 powers of ten apart
+_INSIDE = 1e-9  # relative: so far before an edge, an atom at that edge is still to come
 
 _SMALL = 3.0  # |z|. Here the two forms lose about equally to cancellation, a digit or two
 _POWERS = np.arange(28)  # of the series, whose next term is then below rounding
@@ -55,11 +57,22 @@ def tail_edges(law: Law, end: float) -> Array:
     further = np.arange(1, 2 + (math.log(end) - math.log(breaks[-1])) / math.log(BREAK_RATIO))
     edges = merged(np.zeros(1), breaks, breaks[-1] * BREAK_RATIO**further)
     edges = edges[: 1 + np.count_nonzero((edges < end) & (law.sf(edges) > _NO_TAIL))]
-    for _ in range(0 if law.discrete else _HALVINGS):
-        tails = law.sf(edges)
-        is_steep = (tails[:-1] > _STEEPEST * tails[1:]) & (tails[:-1] > _NO_TAIL)
-        edges = np.union1d(edges, (edges[:-1] + edges[1:])[is_steep] / 2)
+    for _ in range(_ATOM_HALVINGS if law.discrete else _HALVINGS):
+        cuts = _cuts(law, edges)
+        if not cuts.size:
+            break
+        edges = np.union1d(edges, cuts)
     return edges
+
+
+def _cuts(law: Law, edges: Array) -> Array:
+    """The middles of the panels inside which the tail falls steeply, or that are too long."""
+    left, right = edges[:-1], edges[1:]
+    first, last = law.sf(left), law.sf(right * (1 - _INSIDE))
+    is_long = law.discrete & (first > last) & (left > 0) & (right > _STEEPEST * left)
+    is_steep = first > _STEEPEST * last
+    middles = np.where(left > 0, np.sqrt(left) * np.sqrt(right), right / 2)
+    return middles[(is_long | is_steep) & (first > _NO_TAIL)]
 
 
 class TailTransform:
