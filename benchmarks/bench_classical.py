@@ -10,9 +10,11 @@ from pathlib import Path
 
 import mpmath as mp
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 import ruinlib as rl
+from ruinlib._foundations.laws import LawLike
 
 from .measure import Row, growth, seconds, speed
 
@@ -81,10 +83,55 @@ def lomax() -> Row:
         return Row(task, f"{speed(seconds(ours), seconds(theirs))}; {errors}", target)
 
 
+def one_year_capital(name: str, claims: LawLike, loading: float) -> Row:
+    def capital(rate: float) -> None:
+        rl.CramerLundberg(claims, rate=rate, loading=loading).required_capital(0.005, horizon=1)
+
+    small, large = seconds(partial(capital, 100)), seconds(partial(capital, 100_000))
+    return Row(
+        f"One-year capital, 100,000 claims a year against 100: {name}, loading {loading:g}",
+        f"{large / small:.1f}× the time ({1e3 * large:.0f} ms against {1e3 * small:.0f} ms)",
+        "at most 3×",
+    )
+
+
+def curve_over_time(name: str, make: Callable[[], rl.RuinModel]) -> Row:
+    def cost(u: ArrayLike, horizon: ArrayLike) -> float:  # a new model remembers nothing
+        return seconds(lambda: make().ruin_probability(u, horizon=horizon), 3)
+
+    one, capitals = cost(10, 100), np.linspace(0, 50, 100)[:, None]
+    even = cost(10, np.linspace(1, 100, 100)) / one
+    geometric = cost(10, np.geomspace(1, 1000, 100)) / one
+    grid = cost(capitals, np.linspace(1, 100, 100)) / cost(capitals, 100)
+    return Row(
+        f"Ruin at 100 horizons against one: {name}",
+        f"{even:.1f}× if even from 1 to 100, {geometric:.1f}× if geometric from 1 to 1,000, "
+        f"{grid:.1f}× if even at 100 reserves; one takes {1e3 * one:.0f} ms",
+        "at most 10×",
+    )
+
+
+def horizons() -> Iterator[Row]:
+    data = np.random.default_rng(1).lognormal(0, 1.5, 5000)
+    yield one_year_capital("exponential", stats.expon(), 0.1)
+    yield one_year_capital("Lomax(1.5)", stats.lomax(1.5), 0)
+    yield one_year_capital("5,000 observations", data, -0.1)
+
+    claims = stats.lognorm(1)
+    yield curve_over_time("Poisson arrivals", partial(rl.CramerLundberg, claims, loading=0.1))
+    yield curve_over_time(
+        "renewal arrivals", partial(rl.SparreAndersen, claims, stats.gamma(2), loading=0.1)
+    )
+    yield curve_over_time(
+        "interest", partial(rl.EmbrechtsSchmidli, claims, premium=2, interest=0.05, borrowing=0.1)
+    )
+
+
 def run() -> Iterator[Row]:
     yield phase_type(2, "2× as fast")
     yield phase_type(20, "20× as fast")
     yield lomax()
+    yield from horizons()
 
     model, rng = rl.CramerLundberg(stats.expon(), loading=0.2), np.random.default_rng(1)
 

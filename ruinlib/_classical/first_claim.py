@@ -24,6 +24,7 @@ from .._foundations.laws import Law
 from .._foundations.panels import merged
 from .galerkin import ORDER, Shift, evaluation, fitted_tail
 from .inversion import REMEMBERED, TIME_SHIFT, Answer, Band, bands, between_filters, converged
+from .ripple import median
 from .transform import tail_edges
 
 System = Callable[[complex], tuple[Array, Array]]  # d -> the matrix and the right side, for V
@@ -51,7 +52,6 @@ _FEWER = ORDER - 2  # polynomials, in the solution that checks the other
 class FirstClaim(ABC):
     """psi(y, T) and its error. A model supplies the equation."""
 
-    doubtful = 0.01
     is_precise = False
     tick = 0.0  # if ruin can come only at the multiples of some time
     grain = 0.0  # if psi changes only at the multiples of some amount
@@ -77,7 +77,7 @@ class FirstClaim(ABC):
         """A part of psi that is known exactly, and that the equation leaves out."""
         return np.zeros(t.size)
 
-    def ripple(self, band: Band, terms: int, t: Array) -> Array:
+    def delay(self, band: Band, terms: int, t: Array) -> Array:
         """The shift in time by which so few terms misplace the claims."""
         return np.zeros(t.size)
 
@@ -121,7 +121,7 @@ class _Solution:
         weighted = band.weights(t, terms) * transforms
         value, error = between_filters(*weighted.sum(axis=-1))
         slope = (weighted[0] @ band.nodes(terms)).real
-        error += abs(slope * self._model.ripple(band, terms, t))
+        error += abs(slope * self._model.delay(band, terms, t))
         return Answer(value + self._model.set_apart(y, t), error)
 
     def _unevenness(self, terms: int, y: Array, t: Array) -> Answer:
@@ -162,9 +162,7 @@ class _Solution:
         corners = model.corners()
         top = 2 * max(largest + many * min(claims.mean, largest), corners.max(initial=0))
 
-        half = claims.sf(np.array(0.0)) / 2
-        median = self._breaks[np.argmax(claims.sf(self._breaks) <= half)]
-        first = max(median, _FIRST_EDGE * min(claims.mean, claims.spread))
+        first = max(median(claims), _FIRST_EDGE * min(claims.mean, claims.spread))
         count = min(math.ceil(math.log(top / first, _FIRST_RATIO)), _FIRST_PANELS)
         return merged(np.zeros(1), self._on_grain(np.geomspace(first, top, count + 1)), corners)
 
@@ -194,7 +192,7 @@ class _Solution:
         least_slow = abs(slow.sum(axis=1)) + _SMALLEST
         least_steep = abs(steep.sum(axis=1)) + _SMALLEST * math.exp(-_STEEP)
         shares = [_last_terms(slow) / least_slow, _last_terms(steep) / least_steep]
-        for d in nodes[_WAVES[_WAVES < nodes.size]]:
+        for d in nodes[_WAVES[nodes.size > _WAVES]]:
             shares.append(_last_terms(self._solved(d)) / least_slow)
         roughness = np.max(shares, axis=0)
         roughness[0] *= _CUSP

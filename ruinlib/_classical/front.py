@@ -21,6 +21,7 @@ import numpy as np
 from .._foundations.checks import Array
 from .exponent import Exponent, lundberg_roots
 from .inversion import CAPITAL_SHIFT, REMEMBERED, Answer, Band, bands, between_filters, converged
+from .ripple import Ripple
 
 _DEPTH = 60.0  # -log of the survival at the foot, and of what has died out
 _CERTAIN = 25.0  # the logarithm may rise by this much, and survival is still below rounding
@@ -32,8 +33,8 @@ _SCHEDULE = (256, 1e-5), (1024, 1e-4), (4096, 0.0)  # terms, and the relative er
 class Front:
     """psi and its error, in the units of `Exponent`."""
 
-    def __init__(self, exponent: Exponent) -> None:
-        self._exponent = exponent
+    def __init__(self, exponent: Exponent, ripple: Ripple) -> None:
+        self._exponent, self._ripple = exponent, ripple
         self._terms = lru_cache(REMEMBERED)(self._find_terms)
 
     @cached_property
@@ -55,25 +56,32 @@ class Front:
         doubtful = np.flatnonzero(tilt * (x - foot) > _CERTAIN)
         for end, here in bands((x - foot)[doubtful]):
             points = doubtful[here]
-            invert = partial(self._invert, Band(end, CAPITAL_SHIFT))
+            band = Band(end, CAPITAL_SHIFT)
+            schedule = self._ripple.fitting(_SCHEDULE, band.period, -_DEPTH / self._kappas.min())
+            columns = x[points], t[points], foot[points]
             value[points], error[points] = converged(
-                invert, (x[points], t[points], foot[points]), _SCHEDULE, target
+                partial(self._invert, band), columns, schedule or _SCHEDULE, target
             )
+            if not schedule:
+                error[points] += self._ripple.height(value[points], x[points], t[points])
         return Answer(value, error)
 
     def _invert(self, band: Band, terms: int, x: Array, t: Array, foot: Array) -> Answer:
         s = band.nodes(terms)
-        kappa, inverse_rho = self._terms(band, terms)
+        kappa, rho = self._terms(band, terms)
         exponents = np.outer(t, kappa) + np.outer(foot, s)
-        transforms = np.exp(exponents) * inverse_rho - np.expm1(exponents) / s
+        transforms = np.exp(exponents) / rho - np.expm1(exponents) / s
+        if self._ripple.can_add(_SCHEDULE, band.period):
+            harmonics = self._ripple.harmonics(s, x + t) - self._ripple.harmonics(rho, x + t)
+            transforms -= np.exp(exponents) * harmonics
         full, short = (band.weights(x - foot, terms) * transforms).sum(axis=-1)
         return between_filters(full, short)
 
     def _find_terms(self, band: Band, terms: int) -> tuple[Array, Array]:
-        """kappa(s), and 1 / rho(kappa(s)) wherever it matters."""
+        """kappa(s), and rho(kappa(s)) wherever it matters."""
         kappa = self._exponent.kappa(band.nodes(terms))
         matters = kappa.real > _FADED * self._kappas.min()
-        wall = _TILTS[max(self._kappas.argmin() - 1, 0)]
-        inverse_rho = np.zeros(terms, complex)
-        inverse_rho[matters] = 1 / lundberg_roots(self._exponent.kappa, kappa[matters], wall)
-        return kappa, inverse_rho
+        wall = _TILTS[max(int(self._kappas.argmin()) - 1, 0)]
+        rho = np.ones(terms, complex)
+        rho[matters] = lundberg_roots(self._exponent.kappa, kappa[matters], wall)
+        return kappa, rho

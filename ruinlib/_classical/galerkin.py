@@ -138,8 +138,8 @@ class Shift:
 def _pieces(edges: Array, longest: float) -> _Pieces:
     """For each panel and each one from it upwards: as they meet, overlap fully, and part."""
     source, target = np.triu_indices(edges.size - 1)
-    ends = [edges[target + i] - edges[source + j] for i in (0, 1) for j in (0, 1)]
-    ends = np.sort(ends, axis=0).clip(0)
+    gaps = [edges[target + i] - edges[source + j] for i in (0, 1) for j in (0, 1)]
+    ends = np.sort(gaps, axis=0).clip(0)
     low, high = ends[:-1].ravel(), ends[1:].ravel()
     kept = (low < high * (1 - _SLIVER)) & (low < longest)
     return _Pieces(np.tile(source, 3)[kept], np.tile(target, 3)[kept], low[kept], high[kept])

@@ -22,7 +22,8 @@ from .._foundations.laws import Law, LawLike, as_positive_law
 from .._foundations.panels import Function
 from .._foundations.volterra import Volterra
 from .interest_horizon import InterestHorizon
-from .within import HorizonModel, Solver
+from .inversion import Solver
+from .within import HorizonModel
 
 _START_ERROR = 25  # lumping the mass below the start changes psi by a share of about exp(-25)
 _STEEP_CLIMB = 90  # variances: at this squared distance, a normal density is down by exp(-45)

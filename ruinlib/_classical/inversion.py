@@ -13,7 +13,7 @@ The d_k do not depend on t. So one set of transforms serves every t in a band.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -31,12 +31,24 @@ _SHARPEST = 33.0  # Kaiser's parameter b. A jump leaks about exp(-b), which is t
 _PLAINLY = 30  # estimated errors: the true error is never so many
 _POINTS = 1024  # answered at once, which bounds the memory
 
+Schedule = Sequence[tuple[float, float]]  # efforts, each with the relative error to stop at
+
 
 class Answer(NamedTuple):
     """Probabilities, and an estimate of the absolute error of each."""
 
     value: Array
     error: Array
+
+
+class Solver(Protocol):
+    """psi and its error, for pairs of a capital and a horizon up to `longest`."""
+
+    longest: float
+    is_precise: bool  # whether it is about as accurate as the method for ever
+
+    def __call__(self, u: Array, horizons: Array, target: float, /) -> Answer:
+        """Far from a `target` that is not NaN, a rough value will do."""
 
 
 class Band(NamedTuple):
@@ -113,13 +125,12 @@ def bands(x: Array, unit: float = 1.0) -> Iterator[tuple[float, Array]]:
 def converged(
     attempt: Callable[..., Answer],
     points: Sequence[Array],
-    schedule: Sequence[tuple[float, float]],
+    schedule: Schedule,
     target: float = math.nan,
 ) -> Answer:
     """Call `attempt(effort, *points)` with ever more effort, for the points that still need it.
 
-    The schedule lists the efforts, each with the relative error at which a point may stop.
-    In a search for some `target`, it may also stop once it is plainly on one side of that.
+    In a search for some `target`, a point may also stop once it is plainly on one side of that.
     """
     value, error = np.zeros(points[0].size), np.zeros(points[0].size)
     pending = np.arange(value.size)

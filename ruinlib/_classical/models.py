@@ -14,14 +14,15 @@ from .._foundations.laws.base import SPREADS
 from .._foundations.laws.phase_type import exponential
 from .._foundations.panels import Function
 from .horizon import PoissonHorizon
+from .inversion import Solver
 from .lattice import lattice_bounds
+from .levels import by_levels
 from .phases import phase_ruin, renewal_ladder
 from .poisson import discrete_ruin, poisson_ruin
 from .renewal import renewal_ruin
 from .renewal_horizon import RenewalHorizon
 from .simulation import ladder_draws
 from .surplus import SETTLED, Surplus
-from .within import Solver
 
 _DIFFERENCE_STEP = 1e-3  # of the room around the root: the rule's error, its 4th power, is rounding
 _SMALLEST_STEP = 1e-7  # relative: a difference over less would lose half of its digits
@@ -63,8 +64,8 @@ class CramerLundberg(Surplus):
     For ever, the ruin probability is exact for phase-type claims, and good to
     about 1e-8 (relative) for other smooth laws and 1e-6 for data. Within a
     horizon, of one claim or of millions and at any loading, the relative error is
-    about 1e-6, and up to 1e-3 at the kinks that heavy atoms cause. Rounding adds an
-    absolute error of up to 1e-12 there, and a smaller probability is given as 0.
+    about 1e-6 for smooth laws, and mostly under 1e-3 for data and atoms. Above 1%
+    it draws a warning. Rounding adds up to 1e-12, and a smaller probability is given as 0.
 
     Examples
     --------
@@ -273,7 +274,8 @@ class SparreAndersen(Surplus):
     def _solver(self) -> Solver:
         if self._poisson is not None:
             return self._poisson._solver
-        return RenewalHorizon(self._claims, self._waits, self._income)
+        general = RenewalHorizon(self._claims, self._waits, self._income)
+        return by_levels(self._claims, self._waits, self._income, general)
 
     def _untilted_draws(self, u: float, n: int, rng: np.random.Generator) -> Array:
         if self._poisson is None:

@@ -2,8 +2,7 @@
 
 The wait shifts the surplus up by its premium. If the waits are all multiples of
 one tick, psi is a staircase in time. If claims and premiums are all multiples of
-one grain, it is a staircase in the capital too. The recursion of `steps` is then
-exact, and serves until the steps are so many that they hardly show.
+one grain, it is a staircase in the capital too. We solve for the steps of each.
 """
 
 import math
@@ -17,7 +16,7 @@ from .first_claim import SCHEDULE, FirstClaim, System
 from .galerkin import Shift
 from .inversion import REMEMBERED, Answer, Band
 from .renewal import REMAINDER, common_step, likely_values
-from .steps import Steps
+from .ripple import Ripple
 from .transform import TailTransform, tail_edges
 
 _WAIT_REACH = 2.0  # times the band's end. Longer waits are dropped, far from any horizon in it
@@ -32,6 +31,7 @@ class RenewalHorizon(FirstClaim):
     def __init__(self, claims: Law, waits: Law, premium: float) -> None:
         super().__init__(claims, waits.mean)
         self._waits, self._premium = waits, premium
+        self._ripple = Ripple(claims, premium * waits.mean)
         self._counts = lru_cache(REMEMBERED)(self._count_transform)
         if waits.discrete:
             times = likely_values(waits)
@@ -40,20 +40,15 @@ class RenewalHorizon(FirstClaim):
                 self.grain = common_step(np.append(likely_values(claims), premium * times))
 
     def __call__(self, y: Array, t: Array, target: float) -> Answer:
-        value, error = np.zeros(y.size), np.zeros(y.size)
-        left = self._waits.cdf(t * (1 + REMAINDER)) > 0  # or else no claim has come yet
         if self.tick:
-            ticks = np.floor(t / self.tick + REMAINDER)
-            t = self.tick * ticks
-        if self.grain:
-            grains = np.floor(y / self.grain + REMAINDER)
-            y = self.grain * (grains + 1 / 2)  # where a polynomial fits a staircase best
-            steps = Steps(self.claims, self._waits, self._premium, self.grain, self.tick)
-            quick = steps.is_quick(grains, ticks)
-            value[quick] = steps.ruin(grains[quick], ticks[quick])
-            left &= ~quick
-        value[left], error[left] = super().__call__(y[left], t[left], target)
-        return Answer(value, error)
+            t = self.tick * np.floor(t / self.tick + REMAINDER)
+        if self.grain:  # the middle of a step, where a polynomial fits a staircase best
+            y = self.grain * (np.floor(y / self.grain + REMAINDER) + 1 / 2)
+        value, error = np.zeros(y.size), np.zeros(y.size)
+        in_time = self._waits.cdf(t * (1 + REMAINDER)) > 0  # or else no claim has come yet
+        value[in_time], error[in_time] = super().__call__(y[in_time], t[in_time], target)
+        waits, income = t / self.mean_wait, self._premium * self.mean_wait
+        return Answer(value, error + self._ripple.height(value, y / income, waits))
 
     def set_apart(self, y: Array, t: Array) -> Array:
         """With discrete waits, ruin by the very first claim, which makes the largest jumps."""
@@ -92,7 +87,7 @@ class RenewalHorizon(FirstClaim):
         """Short waits may come in bursts, so this is 1 / (1 - E[exp(-wait / time)])."""
         return -1 / math.expm1(float(self._waits.cgf(-1 / time)))
 
-    def ripple(self, band: Band, terms: int, t: Array) -> Array:
+    def delay(self, band: Band, terms: int, t: Array) -> Array:
         """Nearly equal waits put ripples in psi, which both filters may miss alike.
 
         The expected count of claims has them too, and there we can afford many more terms.

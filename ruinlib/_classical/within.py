@@ -6,7 +6,6 @@ below psi for ever, and draws a warning if its error is too large.
 
 import math
 from abc import abstractmethod
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,22 +15,14 @@ from .._foundations.errors import warn
 from .._foundations.jumps import JumpModel
 from .._foundations.panels import Function
 from .._foundations.roots import capital_for
-from .inversion import NOISE, Answer
+from .inversion import NOISE, Answer, Solver
 
 _SHORTEST = 1e-40  # of the longest horizon. Ruin by then is far below NOISE
+_DOUBTFUL = 0.01  # the estimate of the relative error that draws a warning
+_A_STEP = 1e-6  # relative: a continuous psi misses its target by less
+_PAST_A_STEP = 1e-10  # relative: ten times the tolerance of the search for a capital
 _PROMISED = 5e-10  # a smaller probability draws no warning: every long curve has some
 _LEAST_TARGET = 100 * NOISE  # which rounding moves by 1%
-
-
-class Solver(Protocol):
-    """psi and its error, for pairs of a capital and a horizon up to `longest`."""
-
-    longest: float
-    doubtful: float  # the estimate of the relative error that draws a warning
-    is_precise: bool  # whether it is about as accurate as the method for ever
-
-    def __call__(self, u: Array, horizons: Array, target: float, /) -> Answer:
-        """Far from a `target` that is not NaN, a rough value will do."""
 
 
 class HorizonModel(JumpModel):
@@ -54,7 +45,7 @@ class HorizonModel(JumpModel):
     def _ruin_by(self, u: Array, horizons: Array) -> Array:
         value, error = self._bounded(u, horizons, math.nan)
         is_tiny = value + error < _PROMISED
-        _warn_if_doubtful(Answer(value, np.where(is_tiny, 0, error)), u, horizons, self._solver.doubtful)
+        _warn_if_doubtful(Answer(value, np.where(is_tiny, 0, error)), u, horizons)
         return value
 
     def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
@@ -75,7 +66,9 @@ class HorizonModel(JumpModel):
             return float(answer(np.array([u]), horizons, target).value[0])
 
         u = np.array([capital_for(ruin, target, self._money_unit)])
-        _warn_if_doubtful(answer(u, horizons, target), u, horizons, solver.doubtful)
+        if ruin(u[0]) > target * (1 + _A_STEP):  # psi has a step here, and we are just short
+            u += _PAST_A_STEP * max(u[0], self._money_unit)
+        _warn_if_doubtful(answer(u, horizons, target), u, horizons)
         if target < _LEAST_TARGET:
             warn(
                 f"Within a horizon, rounding may move a ruin probability by {NOISE:g}, so the "
@@ -101,9 +94,9 @@ class HorizonModel(JumpModel):
         return Answer(np.where(is_beyond, bound, np.minimum(value, bound)), error)
 
 
-def _warn_if_doubtful(answer: Answer, u: Array, horizons: Array, tolerance: float) -> None:
+def _warn_if_doubtful(answer: Answer, u: Array, horizons: Array) -> None:
     value, error = answer
-    excess = error / (tolerance * value + NOISE)
+    excess = error / (_DOUBTFUL * value + NOISE)
     worst = np.argmax(excess)
     if not excess[worst] <= 1:
         warn(
