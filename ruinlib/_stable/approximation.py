@@ -17,6 +17,8 @@ from .effects import best_wait, worst_effect
 from .mixing import Mixing, fading
 from .sums import long_sum, sum_rule
 
+LARGEST_RESERVE = 1e250  # in premiums; the quadrature needs gaps far below 1 / reserve
+
 _SMOOTH = 1e6  # a reserve, in premiums, so large that time may be treated as continuous
 
 
@@ -26,13 +28,13 @@ def ruin_sums(mixing: Mixing, alpha: float, reserve: float, horizon: float) -> f
     y, weights = mixing.rule(longest, power=-1)
     past = (1 - y) ** alpha / fading(y, alpha) * worst_effect(y, reserve, horizon) ** alpha
     if math.isfinite(horizon):
-        future = _future_within(y, alpha, reserve, int(horizon))
+        future = _future_within(y, alpha, reserve, float(horizon))
     else:
         future = _future_for_ever(y, alpha, reserve)
     return float(weights @ (past + future))
 
 
-def _future_within(y: Array, alpha: float, reserve: float, horizon: int) -> Array:
+def _future_within(y: Array, alpha: float, reserve: float, horizon: float) -> Array:
     """The sum in I_2 at each gap y. A shock acts only for the periods that are left."""
 
     def term(j: Array, left: Array) -> Array:

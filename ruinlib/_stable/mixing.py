@@ -10,7 +10,7 @@ from scipy import linalg, special
 
 from .._foundations.checks import Array, number
 from .._foundations.laws import LawLike, as_law
-from .._foundations.panels import Panels, merged, stepped
+from .._foundations.panels import Function, Panels, merged, stepped
 
 # The density is read no closer to 1 than both of these allow.
 _CLOSEST_GAP = 1e-13  # 1 - y still holds three digits of y
@@ -33,6 +33,7 @@ _HIGHEST_BREAK = 1 - 1e-6  # ...to where the power (1 - a)**b is taken to descri
 
 _FROZEN = 1e-3  # a process with n * y below this fades by under 0.1% in n periods
 _COMPONENTS_PER_LOG = 0.8  # for each unit of log y; the tests check that sums are right to 0.2%
+_LINES_PER_LOG = 1.2  # more, since the worst effect of a shock is less smooth than a sum's scale
 
 # A gap of exactly 0 has no stationary law, and one of exactly 1 has no log a.
 _LARGEST_GAP = 1 - 1e-16
@@ -87,13 +88,11 @@ class Mixing:
         coefficient its share of the stationary law. So the marginal law is
         exact. Coefficients too near 1 to move within n periods are pooled.
         """
-        y, weights = self.rule(n, power=-1)
-        shares = weights / fading(y, alpha)
-        logs = np.log(np.maximum(y, _FROZEN / n))
-        size = 1 + math.ceil(_COMPONENTS_PER_LOG * math.log(n / _FROZEN))
-        nodes, node_shares = _gauss_rule(logs, shares, size)
-        gaps = np.exp(nodes).clip(max=_LARGEST_GAP)
-        return gaps, node_shares * fading(gaps, alpha)
+        return self._pooled(n, lambda y: fading(y, alpha), _COMPONENTS_PER_LOG)
+
+    def lines(self, alpha: float, n: float) -> tuple[Array, Array]:
+        """The same, with shares in the sum of `n` claims, which suits a horizon of any length."""
+        return self._pooled(n, lambda y: 1 / rough_power(alpha, y, n), _LINES_PER_LOG)
 
     def sample(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         """Independent gaps."""
@@ -101,6 +100,15 @@ class Mixing:
             p, q = self.law.shapes
             return rng.beta(q, p, size).clip(_SMALLEST_GAP, _LARGEST_GAP)
         return (1 - self.law.sample(size, rng)).clip(_SMALLEST_DIFFERENCE, _LARGEST_GAP)
+
+    def _pooled(self, n: float, divisor: Function, per_log: float) -> tuple[Array, Array]:
+        """The Gauss rule in log y for the law divided by `divisor`, as gaps and masses."""
+        y, weights = self.rule(n, power=-1)
+        logs = np.log(np.maximum(y, _FROZEN / n))
+        size = 1 + math.ceil(per_log * math.log(n / _FROZEN))
+        nodes, shares = _gauss_rule(logs, weights / divisor(y), size)
+        gaps = np.exp(nodes).clip(max=_LARGEST_GAP)
+        return gaps, shares * divisor(gaps)
 
     def _check_edge(self) -> None:
         """Refuse a b and a phi_1 that the density does not bear out."""
@@ -145,6 +153,11 @@ class Mixing:
 def fading(y: Array, k: Array | float) -> Array:
     """1 - a**k, where a = 1 - y."""
     return -np.expm1(k * np.log1p(-y))
+
+
+def rough_power(alpha: float, y: Array, n: Array | float) -> Array:
+    """The alpha-th power of the scale of a sum of `n` claims of one line, within a factor of 2."""
+    return (fading(y, n) / y) ** alpha * (n - 1 + 1 / fading(y, alpha))
 
 
 def _gauss_rule(points: Array, masses: Array, size: int) -> tuple[Array, Array]:

@@ -2,26 +2,27 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, field
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._foundations.checks import Array, Seed, Values, count, non_negative, number, plain, store
+from .._foundations.checks import (Array, Seed, Values, count, non_negative, number, numbers, plain, store)
 from .._foundations.estimate import exceedances
 from .._foundations.laws import LawLike
 from .._foundations.panels import Function
 from .._foundations.periods import PeriodModel
 from .._foundations.replication import batches
-from .approximation import ruin_sums
+from .approximation import LARGEST_RESERVE, ruin_sums
 from .asymptote import long_memory_constant, short_memory_constant
 from .effects import best_wait, worst_effect
 from .mixing import Mixing, fading
+from .ruin import Ruin
+from .shocks import half_tail_constant
 from .simulation import autoregressions, highest_losses
 from .sums import long_sum
 
 _ON_THE_BORDER = 1e-12  # b and alpha - 1 this close differ only by rounding, as 0.1 and 1.1 - 1 do
-_LARGEST_RESERVE = 1e250  # in premiums; the quadrature needs gaps far below 1 / reserve
 _CELLS_PER_COMPONENT = 16  # sizes the batches of paths, and so fixes the order of seeded draws
 
 
@@ -55,14 +56,14 @@ class AggregatedAR1(PeriodModel):
 
     Notes
     -----
-    This model has no method for the ruin probability itself, so `ruin_probability`
-    raises ``NotImplementedError``. Use `ruin_approximation` or `simulate_ruin`.
+    `ruin_probability` is right to about 1% of itself, within a horizon and for ever, and
+    `required_capital` inverts it. Where a single shock decides ruin, it is the paper's
+    `ruin_approximation`. Elsewhere it integrates over a fixed random stream, so it gives the
+    same answer on every call. That takes some seconds at first, and the model keeps the work.
 
-    `required_capital` is the capital at which `ruin_approximation` equals the target.
-    That is computed to about 1e-5 of itself, but counts only ruin by a single shock.
-    **Near alpha = 2 the true ruin probability at that capital is much higher than
-    the target**, so check it with `simulate_ruin`. With alpha = 1.95, Beta(1, 2) mixing
-    and a premium of 0.2, the capital for 0.5% over 50 periods gives ruin on over 6% of paths.
+    Both give a `RuinWarning`, with the size of the error, where they may miss 1%. That
+    happens when alpha is within about 0.01 of 2, or when ruin is likely and can come
+    after billions of periods, as it can if b or alpha - 1 is small.
 
     `simulate_ruin` and `sample_paths` follow the limit process, as `sample` does: the
     law of one claim is exact, and the scale of any sum is right to about 0.1%. In
@@ -84,8 +85,6 @@ class AggregatedAR1(PeriodModel):
     b: float | None = None
     phi_1: float | None = None
     _mixing: Mixing = field(init=False, repr=False)
-
-    _ask_instead = "Use ruin_approximation, or simulate_ruin with a finite horizon."
 
     def __post_init__(self) -> None:
         mixing = Mixing(self.mixing, self.b, self.phi_1)
@@ -112,7 +111,7 @@ class AggregatedAR1(PeriodModel):
     @property
     def tail_constant(self) -> float:
         """C_alpha of (6): at scale 1, a stable tail is close to ``C / (2 x**alpha)``."""
-        return 2 / math.pi * math.gamma(self.alpha) * math.sin(math.pi * self.alpha / 2)
+        return 2 * half_tail_constant(self.alpha)
 
     @property
     def ruin_constant(self) -> float:
@@ -255,7 +254,7 @@ class AggregatedAR1(PeriodModel):
 
         It is the expected number of shocks that would cause ruin by themselves. So
         it tends to the ruin probability as `u` grows, and can exceed 1 for small `u`.
-        Near alpha = 2 it can be far too low even where it is small.
+        Near alpha = 2 it can be far too low even where it is small: see `ruin_probability`.
 
         Parameters
         ----------
@@ -282,12 +281,48 @@ class AggregatedAR1(PeriodModel):
         0.0010
         """
         reserves = non_negative("u", u) / self.premium
-        if (reserves > _LARGEST_RESERVE).any():
+        if (reserves > LARGEST_RESERVE).any():
             raise ValueError("u is over 1e250 premiums, which is too large to compute with.")
         if number("horizon", horizon, infinite=True) != math.inf:
             horizon = count("horizon", horizon)
         sums = [ruin_sums(self._mixing, self.alpha, v, horizon) for v in reserves.flat]
         return plain(self._amplitude * np.reshape(sums, reserves.shape))
+
+    def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
+        """Return the least capital, from zero up, whose ruin probability is at most `target`.
+
+        Parameters
+        ----------
+        target : array_like
+            The acceptable probability of ruin, in (0, 1).
+        horizon : float
+            The whole number of periods within which ruin counts; by default, for ever.
+
+        Returns
+        -------
+        float or ndarray
+            The capital for each target.
+
+        Raises
+        ------
+        ValueError
+            If a target or the horizon is out of range, or no capital is enough.
+
+        Warns
+        -----
+        RuinWarning
+            If the ruin probability at that capital may be off by more than 1% of itself.
+
+        Examples
+        --------
+        >>> model = rl.AggregatedAR1(1.9, stats.beta(1, 2), premium=1)
+        >>> print(f"{model.required_capital(0.005, horizon=8):.0f}")
+        20
+        """
+        horizon = float(self._checked_horizon(number("horizon", horizon, above=0, infinite=True)))
+        targets = numbers("target", target)
+        capitals = [self._ruin.capital(level, horizon) for level in targets.flat]
+        return plain(self.scale * np.reshape(capitals, targets.shape))
 
     def sample(
         self, n: int, *, rng: Seed = None, copies: int | None = None, n_paths: int | None = None
@@ -343,6 +378,10 @@ class AggregatedAR1(PeriodModel):
         """The factor C_alpha / 2 of (17), for shocks that are measured in premiums."""
         return self.tail_constant / 2 * (self.scale / self.premium) ** self.alpha
 
+    @cached_property
+    def _ruin(self) -> Ruin:
+        return Ruin(self.alpha, self._mixing, self.premium / self.scale)
+
     # The hooks of the base class.
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
@@ -361,9 +400,8 @@ class AggregatedAR1(PeriodModel):
             ruined += exceedances(highest, u / self.scale)
         return ruined
 
-    def _capital_curve(self, horizon: float) -> Function:
-        return partial(self.ruin_approximation, horizon=horizon)
+    def _ruin_curve(self, horizon: float) -> Function:
+        return lambda u: self._ruin_by(u, np.full(u.size, float(horizon)))
 
-    @property
-    def _money_unit(self) -> float:
-        return self.premium
+    def _ruin_by(self, u: Array, horizons: Array) -> Array:
+        return self._ruin.probability(u / self.scale, horizons)

@@ -27,7 +27,7 @@ def sum_rule(stop: float) -> tuple[Array, Array]:
     return np.append(first_nodes, nodes), np.append(first_weights, weights)
 
 
-def long_sum(term: Callable[[Array, Array], Array], n: int) -> Array:
+def long_sum(term: Callable[[Array, Array], Array], n: float) -> Array:
     """The sum of term(j, n - j) over j = 0, ..., n - 1, on the last axis, at a cost of log n."""
     if n <= _SHORT:
         j = np.arange(float(n))

@@ -16,7 +16,7 @@ from scipy import special
 from .._foundations.checks import Array
 from .._foundations.errors import NoCoefficientError
 from .._foundations.laws import Atoms, Law
-from .._foundations.panels import gauss, merged
+from .._foundations.panels import ORDER, gauss, merged, sums_from_the_right
 from .._foundations.roots import lundberg_root
 
 # The integrals over z are cut at depths that are evenly spaced on the log scale.
@@ -24,6 +24,8 @@ _SHALLOWEST = 1e-10  # a smaller drop changes capital only in its tenth digit
 _DEEPEST = 700.0  # exp(-700) is about 1e-304, near the least float
 _RULE_CUTS = 100  # enough for a Gauss rule: each cut is 35% deeper than the last
 _TABLE_CUTS = 1500  # the table is interpolated linearly, so its steps are only 2%
+_FINE_CUTS = 30_000  # steps of 0.1%, which even a steep tail hardly feels
+_FINE_ORDER = 2  # Gauss nodes in such a step
 
 # E[1 / V] is taken as infinite if its integral has not died away near the deepest cut.
 _DEEP = 600.0  # the last seventh of the depths
@@ -52,12 +54,14 @@ class Drops:
     @cached_property
     def table(self) -> tuple[Array, Array]:
         """Depths z, and E[min(L, z)] at each."""
-        z = self._cuts(_TABLE_CUTS)
-        if isinstance(self.remaining, Atoms):
-            z = merged(z, -np.log(self.remaining.values))
-        nodes, weights = gauss(z[:-1], z[1:])
-        pieces = (self.sf(nodes) * weights).sum(axis=1)
+        z, pieces = self._areas(_TABLE_CUTS, ORDER)
         return z, np.append(0.0, np.cumsum(pieces))
+
+    @cached_property
+    def fine_table(self) -> tuple[Array, Array, Array]:
+        """Closer depths z, with E[min(L, z)] and E[max(L - z, 0)] at each."""
+        z, pieces = self._areas(_FINE_CUTS, _FINE_ORDER)
+        return z, np.append(0.0, np.cumsum(pieces)), np.append(sums_from_the_right(pieces), 0.0)
 
     @cached_property
     def mean(self) -> float:
@@ -66,6 +70,12 @@ class Drops:
             return float(-self.remaining.masses @ np.log(self.remaining.values))
         _, log_weights = self._rule
         return float(np.exp(log_weights).sum())
+
+    @cached_property
+    def mean_square(self) -> float:
+        """E[L**2]."""
+        z, log_weights = self._rule
+        return float(2 * z @ np.exp(log_weights))
 
     @cached_property
     def mean_reciprocal(self) -> float:
@@ -102,6 +112,14 @@ class Drops:
         weights *= self.sf(nodes)
         possible = weights > 0
         return nodes[possible], np.log(weights[possible])
+
+    def _areas(self, n: int, order: int) -> tuple[Array, Array]:
+        """About `n` depths, and the integral of P(L >= z) from each to the next."""
+        z = self._cuts(n)
+        if isinstance(self.remaining, Atoms):
+            z = merged(z, -np.log(self.remaining.values))
+        nodes, weights = gauss(z[:-1], z[1:], order)
+        return z, (self.sf(nodes) * weights).sum(axis=1)
 
     def _cuts(self, n: int) -> Array:
         """Zero, `n` depths on the log scale, and the law's own breaks."""

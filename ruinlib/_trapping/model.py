@@ -29,11 +29,13 @@ from .._foundations.jumps import JumpModel
 from .._foundations.laws import Law, LawLike, as_law
 from .._foundations.panels import Function
 from .._foundations.replication import Workers, batches, replicate
+from .._foundations.roots import capital_for
 from .absorption import Absorption
 from .crossings import checked_level, expected_crossings
 from .drops import Drops
 from .fitting import LossRecord, checked_record
 from .hitting import hitting_terms
+from .horizon import Trapping, warn_if_rough
 from .paths import Households
 from .transition import transition_density
 
@@ -75,9 +77,10 @@ class GrowthFragmentation(JumpModel):
 
     Notes
     -----
-    `ruin_probability` needs neither a density nor Assumption 2.1. Its error is about
-    1e-8 for a smooth G, and up to about 1e-4 for one with atoms. `required_capital`
-    inverts it. Both are for ever: within a finite horizon, use `simulate_ruin`.
+    `ruin_probability` needs neither a density nor Assumption 2.1. For ever, its error
+    is about 1e-8 for a smooth G, and up to about 1e-4 for one with atoms. Within a horizon
+    it is right to 1% of itself, and usually to 0.1%, or else it warns. That holds down to
+    1e-30, and whether or not trapping is certain in the end. `required_capital` inverts it.
 
     Simulation is exact, with no time step. Simulated capital is held at 1e280 times
     the threshold, so that it stays finite.
@@ -233,14 +236,14 @@ class GrowthFragmentation(JumpModel):
         return self._k / (1 + self._k) * self._drops.mean_reciprocal
 
     def ruin_probability(self, x: ArrayLike, *, horizon: ArrayLike = math.inf) -> Values:
-        """Return p(x), the probability of ever being trapped from the capital `x`.
+        """Return p(x), the probability of being trapped from the capital `x`.
 
         Parameters
         ----------
         x : array_like
             The starting capital. At or below the threshold, p is 1.
         horizon : array_like
-            The time within which ruin counts. This model answers for ever, the default.
+            The time within which ruin counts; by default, for ever. It broadcasts with `x`.
 
         Returns
         -------
@@ -251,16 +254,53 @@ class GrowthFragmentation(JumpModel):
         ------
         ValueError
             If a capital or a horizon is negative, or is not a number.
-        NotImplementedError
-            If a horizon is positive and finite.
+
+        Warns
+        -----
+        RuinWarning
+            If a value within a horizon may be off by more than 1% of itself.
 
         Examples
         --------
         >>> model = rl.GrowthFragmentation(stats.beta(11, 1), growth=1)
         >>> print(f"{model.ruin_probability(1.2):.6f} {1.2**-10:.6f}")
         0.161506 0.161506
+        >>> print(model.ruin_probability(1.2, horizon=[1, 5]).round(2))
+        [0.11 0.16]
         """
         return super().ruin_probability(non_negative("x", x, infinite=True), horizon=horizon)
+
+    def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
+        """Return the least capital whose probability of being trapped is at most `target`.
+
+        Parameters
+        ----------
+        target : array_like
+            The acceptable probability, in (0, 1).
+        horizon : float
+            The time within which ruin counts; by default, for ever.
+
+        Returns
+        -------
+        float or ndarray
+            The capital for each target. It is above the threshold.
+
+        Raises
+        ------
+        ValueError
+            If a target is outside (0, 1), or no capital is enough.
+
+        Examples
+        --------
+        >>> model = rl.GrowthFragmentation(stats.uniform(), growth=0.5)  # doomed in the end
+        >>> print(f"{model.required_capital(0.5, horizon=2):.1f}")
+        2.6
+        """
+        if number("horizon", horizon, above=0, infinite=True) == math.inf:
+            return super().required_capital(target)
+        targets = numbers("target", target)
+        capitals = [self._capital_within(level, float(horizon)) for level in targets.flat]
+        return plain(np.reshape(capitals, targets.shape))
 
     def hitting_distribution(self, x: ArrayLike, jumps: int) -> Array:
         """Return t_1(x), ..., t_jumps(x): the chance of ruin at each loss.
@@ -557,11 +597,16 @@ class GrowthFragmentation(JumpModel):
     # The hooks of the base class.
 
     def _ruin_curve(self, horizon: float) -> Function:
-        if horizon < math.inf:
-            self._cannot("compute ruin within a finite horizon")
         if self._drops.mean == 0:  # no loss takes anything
             return np.zeros_like
+        if horizon < math.inf:
+            return lambda x: self._ruin_by(x, np.full(x.size, horizon))
         return lambda x: self._absorption.ruin_probability(self._coordinate(x))
+
+    def _ruin_by(self, u: Array, horizons: Array) -> Array:
+        ruin, error = self._ruin_and_error(u, horizons)
+        warn_if_rough(error)
+        return ruin
 
     def _start_paths(self, u: float, n_paths: int, rng: np.random.Generator) -> Households:
         return Households(
@@ -594,6 +639,32 @@ class GrowthFragmentation(JumpModel):
     @cached_property
     def _absorption(self) -> Absorption:
         return Absorption(self._drops, self._k)
+
+    @cached_property
+    def _trapping(self) -> Trapping:
+        return Trapping(self._drops, self._k)
+
+    def _ruin_and_error(
+        self, x: Array, horizons: Array, target: float | None = None
+    ) -> tuple[Array, Array]:
+        """p within finite horizons, held to its value for ever, and its relative error."""
+        if self._drops.mean == 0:
+            return np.zeros(x.size), np.zeros(x.size)
+        ruin, error = self._trapping(self._coordinate(x), self.growth * horizons, target)
+        return np.minimum(ruin, self._ruin_within(math.inf)(x)), error
+
+    def _capital_within(self, target: float, horizon: float) -> float:
+        """The capital for one target. Only the answer can draw a warning, and not the search."""
+        least = math.nextafter(self.threshold, math.inf)
+
+        def ruin(more: float) -> float:
+            x = np.array([least + more])
+            return float(self._ruin_and_error(x, np.array([horizon]), target)[0][0])
+
+        capital = least + float(capital_for(ruin, target, self.threshold))
+        if capital > least:
+            self.ruin_probability(capital, horizon=horizon)
+        return capital
 
     def _coordinate(self, x: Array) -> Array:
         """log(x / threshold - 1). A trapped capital has none, and gets 0 as a placeholder."""
