@@ -24,7 +24,8 @@ def best_wait(z: Array, steps: int = _FULL_STEPS) -> Array:
     w = np.log1p(z + np.log1p(leading))  # a start that is right for both small and large z
     for _ in range(steps):
         w -= (w - np.log1p(z + w)) * (1 + 1 / np.maximum(z + w, _TINY))
-    series = leading * (1 - leading / 6 + leading**2 / 36)
+    small = np.minimum(leading, _SERIES_BELOW)
+    series = small * (1 - small / 6 + small**2 / 36)
     return np.where(leading < _SERIES_BELOW, series, w)
 
 

@@ -108,7 +108,9 @@ class Hazard:
             return np.zeros(1), 0.0
         factor = paths.factor[is_calm]
         effect = self._shocks.direction[:, None]
-        ruin = self._mean(capitals, surplus[:, is_calm], effect, lambda x: special.ndtr(-x - factor))
+        ruin = self._mean(
+            capitals, surplus[:, is_calm], effect, lambda x: special.ndtr(-x - factor)
+        )
         return share * ruin, share
 
     def _mean(

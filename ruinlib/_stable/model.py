@@ -7,7 +7,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._foundations.checks import (Array, Seed, Values, count, non_negative, number, numbers, plain, store)
+from .._foundations.checks import (
+    Array,
+    Seed,
+    Values,
+    count,
+    non_negative,
+    number,
+    numbers,
+    plain,
+    store,
+)
 from .._foundations.estimate import exceedances
 from .._foundations.laws import LawLike
 from .._foundations.panels import Function
@@ -62,8 +72,8 @@ class AggregatedAR1(PeriodModel):
     same answer on every call. That takes some seconds at first, and the model keeps the work.
 
     Both give a `RuinWarning`, with the size of the error, where they may miss 1%. That
-    happens when alpha is within about 0.01 of 2, or when ruin is likely and can come
-    after billions of periods, as it can if b or alpha - 1 is small.
+    happens when ruin is likely and can come after billions of periods, as it can if b or
+    alpha - 1 is small. Then ask for a shorter horizon.
 
     `simulate_ruin` and `sample_paths` follow the limit process, as `sample` does: the
     law of one claim is exact, and the scale of any sum is right to about 0.1%. In
@@ -317,7 +327,7 @@ class AggregatedAR1(PeriodModel):
         --------
         >>> model = rl.AggregatedAR1(1.9, stats.beta(1, 2), premium=1)
         >>> print(f"{model.required_capital(0.005, horizon=8):.0f}")
-        20
+        18
         """
         horizon = float(self._checked_horizon(number("horizon", horizon, above=0, infinite=True)))
         targets = numbers("target", target)

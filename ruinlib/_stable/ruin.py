@@ -4,8 +4,8 @@ Money is counted in the scale of the shocks. At the time t the reserve is z = (u
 scales of the sum of claims. Where z is large, only a single shock can ruin, and the hazard is
 the growth of psi_0. The other shocks change it by a share of about
 
-    1 / z           from the peak that they add, which counts until the premiums take over,
-    3 / z**alpha    from a second large shock.
+    (1 / z) u / (u + c t)    from the peak that they add, until the premiums take over,
+    3 / z**alpha             from a second large shock.
 
 So each capital has a window of time in which z is too small for psi_0. There the hazard comes
 from simulated stages. They depend on neither the capital nor the horizon, so psi grows with the
@@ -26,12 +26,15 @@ from .shocks import half_tail_constant
 from .stage import Stage
 
 _GROWTH = 4.0  # a stage ends this many times as late as it starts
-_ENDS = 2 * _GROWTH ** np.arange(100)  # of the stages, up to 1e60: their sums still fit floats
+_ENDS = 2 * _GROWTH ** np.arange(415)  # of the stages, up to the largest reserve
+_LAST_STAGE = 99  # that can be simulated. It ends near 1e60, where the weights still fit floats
 _STARTS = np.append(0.0, _ENDS[:-1])
 _MOST_STAGES = 16  # in a window, which limits the time taken. They span a factor of 4e9
 
-_SECOND_SHOCK = 3  # the 3 above. Against simulation it was between -1 and 3
+_SECOND_SHOCK = 3  # the 3 above: alpha (alpha + 1) / 2, from the curvature of the tail, is less
+_EXTREME_Z = 1e50  # z is held within this factor of 1, so that its powers fit floats
 _TOLERANCE = 0.003  # the error that psi_0 may bring, on each side of the window
+_SMALL_ERROR = 0.06  # a window that closes by itself leaves less. More is beyond the estimate above
 _STANDARD_ERRORS = 2  # in the error that we state
 _ACCURACY = 0.01  # what we promise, and warn of missing
 
@@ -41,8 +44,7 @@ class Ruin:
 
     def __init__(self, alpha: float, mixing: Mixing, premium: float) -> None:
         self._alpha, self._mixing, self._premium = alpha, mixing, premium
-        y, weights = mixing.rule(_ENDS[-1], power=-1)
-        self._scales = (weights @ rough_power(alpha, y[:, None], _ENDS)) ** (1 / alpha)
+        self._scales = _rough_scales(alpha, mixing)
         self._stages: dict[int, Stage] = {}
 
     def probability(self, u: Array, horizons: Array) -> Array:
@@ -74,47 +76,67 @@ class Ruin:
     def _with_errors(self, u: float, horizons: Array) -> tuple[Array, Array, Array]:
         """psi, and its relative errors from simulation and from psi_0 after the window."""
         opens, closes, late_error = self._window(u)
-        hazard = self._one_shock_at(u, horizons.clip(max=opens))
-        variance = np.zeros(horizons.size)
-
-        times = np.append(opens, horizons.clip(opens, closes))
-        for i in np.flatnonzero((opens < _ENDS) & (times.max() > np.maximum(_STARTS, opens))):
-            hazards, errors = self._stage(int(i)).hazard(u, times)
-            hazard += hazards[1:] - hazards[0]
-            variance += (errors[1:] - errors[0]) ** 2
+        early = self._one_shock_at(u, horizons.clip(max=opens))
+        within, variance = self._simulated(u, opens, horizons.clip(opens, closes))
 
         late = np.zeros(horizons.size)
         is_late = horizons > closes
         if is_late.any():
             late[is_late] = self._one_shock_at(u, horizons[is_late]) - self._one_shock(u, closes)
-        late = late.clip(min=0)
+            late = late.clip(min=0)
+            if opens < closes and late_error > _SMALL_ERROR:
+                late_error = max(late_error, self._seen_error(u, closes))
 
-        ruin = -np.expm1(-hazard - late)
-        divisor = np.where(ruin > 0, ruin, 1)
+        def ruin_if(factor: float) -> Array:
+            return -np.expm1(-early - within - factor * late)
+
+        ruin = ruin_if(1)
         noise = _STANDARD_ERRORS * np.sqrt(variance) * (1 - ruin)
-        doubt = np.exp(-hazard - late * (1 - late_error)) * -np.expm1(-late * late_error)
+        doubt = np.maximum(ruin_if(1 + late_error) - ruin, ruin - ruin_if(max(1 - late_error, 0)))
+        divisor = np.where(ruin > 0, ruin, 1)
         return ruin, noise / divisor, doubt / divisor
+
+    def _simulated(self, u: float, start: float, ends: Array) -> tuple[Array, Array]:
+        """The hazard from `start` to each of `ends`, and the variance of its error."""
+        hazard, variance = np.zeros((2, ends.size))
+        is_needed = np.maximum(_STARTS, start) < np.minimum(_ENDS, ends.max())
+        for i in np.flatnonzero(is_needed):
+            hazards, errors = self._stage(int(i)).hazard(u, np.append(start, ends))
+            hazard += hazards[1:] - hazards[0]
+            variance += (errors[1:] - errors[0]) ** 2
+        return hazard, variance
+
+    def _seen_error(self, u: float, end: float) -> float:
+        """The share by which psi_0 is off, in a stage's time just before `end`."""
+        start = float(round(end / _GROWTH))
+        simulated = self._simulated(u, start, np.array([end]))[0][0]
+        return float(abs(simulated / (self._one_shock(u, end) - self._one_shock(u, start)) - 1))
 
     def _window(self, u: float) -> tuple[float, float, float]:
         """When psi_0 stops and starts to serve, and the share by which it may be off after that."""
         with np.errstate(over="ignore"):
-            inverse_z = self._scales / (u + self._premium * _ENDS)
-        inverse_z = inverse_z.clip(1 / _ENDS[-1], _ENDS[-1])
-        second = _SECOND_SHOCK * inverse_z**self._alpha
-        peak = int(inverse_z.argmax())
+            reserves = u + self._premium * _ENDS
+        inverse_z = (self._scales / reserves).clip(1 / _EXTREME_Z, _EXTREME_Z)
+        by_the_peak = inverse_z * (u / reserves)
+        by_a_second = _SECOND_SHOCK * inverse_z**self._alpha
 
-        early_error = (inverse_z + second)[: peak + 1]
-        opens = _passes(early_error, _ENDS[: peak + 1], before=0.0)
+        # A late error touches only the share of ruin still to come, which falls like z**-alpha.
+        riskiest = int(by_a_second.argmax())
+        to_come = (by_a_second / min(by_a_second[riskiest], 1)).clip(max=1)
+        to_come[:riskiest] = 1
+        errors = by_the_peak + by_a_second * to_come
 
-        # After the peak, the share of psi_0 that is still to come falls like z**-alpha too.
-        late_error = (second * second / max(second[peak], _TOLERANCE))[peak:]
-        late_error = late_error * min(max(second[peak], 1), 1 / _TOLERANCE)
-        closes = _passes(late_error[::-1], _ENDS[peak:][::-1], before=_ENDS[-1])
-        if early_error[-1] <= _TOLERANCE:
-            return closes, closes, 0.0
-        closes = min(closes, max(opens, 1) * _GROWTH ** _MOST_STAGES)
-        still_to_come = second[np.searchsorted(_ENDS, closes) :].max()
-        return opens, closes, min(still_to_come, 1.0)
+        worst = int(errors.argmax())
+        if errors[worst] <= _TOLERANCE:
+            return math.inf, math.inf, 0.0
+        opens = _passes(errors[: worst + 1], _ENDS[: worst + 1], before=0.0)
+        closes = _passes(errors[worst:][::-1], _ENDS[worst:][::-1], before=_ENDS[-1])
+        closes = min(closes, max(opens, 1) * _GROWTH**_MOST_STAGES, _ENDS[_LAST_STAGE])
+        return (
+            min(opens, closes),
+            closes,
+            min(by_a_second[np.searchsorted(_ENDS, closes) :].max(), 1.0),
+        )
 
     def _stage(self, i: int) -> Stage:
         if i not in self._stages:
@@ -126,7 +148,7 @@ class Ruin:
         return np.array([self._one_shock(u, horizon) for horizon in distinct])[index]
 
     def _one_shock(self, u: float, horizon: float) -> float:
-        """psi_0. Beyond the largest reserve that can be computed with, it follows its power law."""
+        """psi_0. Past the largest reserve it follows its power law, and time counts as endless."""
         if horizon == 0:
             return 0.0
         alpha, largest = self._alpha, LARGEST_RESERVE * self._premium
@@ -136,6 +158,15 @@ class Ruin:
         power = alpha if math.isfinite(horizon) else min(self._mixing.b, alpha - 1)
         beyond = (largest / u) ** power if u > largest else 1.0
         return half_tail_constant(alpha) * self._premium**-alpha * sums * beyond
+
+
+def _rough_scales(alpha: float, mixing: Mixing) -> Array:
+    """About sigma(t) at each stage's end. Past the last stage, it goes on as a power of t."""
+    ends = _ENDS[: _LAST_STAGE + 1]
+    y, weights = mixing.rule(ends[-1], power=-1)
+    scales = (weights @ rough_power(alpha, y[:, None], ends)) ** (1 / alpha)
+    later = scales[-1] * (scales[-1] / scales[-2]) ** np.arange(1, _ENDS.size - ends.size + 1)
+    return np.append(scales, later)
 
 
 def _passes(errors: Array, times: Array, *, before: float) -> float:

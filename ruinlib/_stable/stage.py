@@ -35,7 +35,7 @@ class _Table:
 
 
 class Stage:
-    """The hazard from `start` to `end`. That is a power of 2, and `start` is 0 or a quarter of it."""
+    """The hazard from `start` to `end`, a power of 2. `start` is 0 or a quarter of that."""
 
     def __init__(
         self, alpha: float, mixing: Mixing, premium: float, start: float, end: float

@@ -266,7 +266,7 @@ class GrowthFragmentation(JumpModel):
         >>> print(f"{model.ruin_probability(1.2):.6f} {1.2**-10:.6f}")
         0.161506 0.161506
         >>> print(model.ruin_probability(1.2, horizon=[1, 5]).round(2))
-        [0.11 0.16]
+        [0.09 0.16]
         """
         return super().ruin_probability(non_negative("x", x, infinite=True), horizon=horizon)
 
@@ -294,7 +294,7 @@ class GrowthFragmentation(JumpModel):
         --------
         >>> model = rl.GrowthFragmentation(stats.uniform(), growth=0.5)  # doomed in the end
         >>> print(f"{model.required_capital(0.5, horizon=2):.1f}")
-        2.6
+        3.0
         """
         if number("horizon", horizon, above=0, infinite=True) == math.inf:
             return super().required_capital(target)

@@ -35,25 +35,6 @@ def test_simulated_ruin_is_the_share_of_paths_that_go_below_zero():
     assert (abs(ruin.value - share) < 4 * math.sqrt(2) * ruin.stderr).all()
 
 
-@pytest.mark.parametrize("horizon", [50, math.inf])
-def test_the_required_capital_inverts_the_approximation(horizon):
-    capitals = MODEL.required_capital([0.1, 0.005], horizon=horizon)
-    assert MODEL.ruin_approximation(capitals, horizon=horizon) == pytest.approx([0.1, 0.005])
-
-
-def test_near_alpha_two_ruin_at_the_required_capital_is_far_above_the_target():
-    model = rl.AggregatedAR1(1.95, stats.beta(1, 2), premium=0.2)
-    capital = model.required_capital(0.005, horizon=50)
-    assert model.simulate_ruin(capital, horizon=50, n_paths=10_000, rng=1).value > 3 * 0.005
-
-
-@pytest.mark.parametrize("horizon", [10, math.inf])
-def test_the_ruin_probability_points_to_what_the_model_can_do(horizon):
-    assert isinstance(MODEL, rl.RuinModel)
-    with pytest.raises(NotImplementedError, match=r"ruin_approximation.*simulate_ruin"):
-        MODEL.ruin_probability(10, horizon=horizon)
-
-
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -61,6 +42,7 @@ def test_the_ruin_probability_points_to_what_the_model_can_do(horizon):
         (lambda: MODEL.simulate_ruin(1, n_paths=1), "horizon must be finite"),
         (lambda: MODEL.simulate_ruin(1, horizon=2.5, n_paths=1), "whole number"),
         (lambda: MODEL.required_capital(0.1, horizon=2.5), "whole number"),
+        (lambda: MODEL.ruin_probability(1, horizon=2.5), "whole number"),
     ],
 )
 def test_time_runs_in_whole_periods(call, message):

@@ -117,7 +117,7 @@ def test_psi_0_tends_to_the_asymptote(b):
 def test_nothing_depends_on_the_currency(unit):
     one, other = make(0.25, premium=2), make(0.25, premium=2 * unit, scale=unit)
     assert other.ruin_asymptote(1e5 * unit) == pytest.approx(one.ruin_asymptote(1e5))
-    assert one.ruin_approximation(other.required_capital(0.01) / unit) == pytest.approx(0.01)
+    assert one.ruin_probability(other.required_capital(1e-5) / unit) == pytest.approx(1e-5)
 
 
 def test_another_density_gives_what_the_same_beta_law_does():
@@ -177,7 +177,7 @@ def test_rare_simulated_ruin_agrees_with_psi_0(b):
     model = make(b, premium=20)
     u = model.required_capital(9e-4, horizon=10)
     ruin = model.simulate_ruin(u, horizon=10, n_paths=1_000_000, rng=1)
-    assert ruin.value == pytest.approx(9e-4, abs=4 * ruin.stderr)
+    assert ruin.value == pytest.approx(model.ruin_approximation(u, horizon=10), abs=4 * ruin.stderr)
 
 
 @pytest.mark.parametrize(

@@ -51,14 +51,6 @@ def test_a_doomed_household_is_told_that_losses_outpace_growth():
     assert "profit" not in str(caught.value)
 
 
-@pytest.mark.parametrize("model", [PAPER, DOOMED], ids=["sound", "doomed"])
-def test_a_finite_horizon_points_to_simulation(model):
-    with pytest.raises(NotImplementedError, match=r"finite horizon\. Use simulate_ruin"):
-        model.ruin_probability(2, horizon=10)
-    with pytest.raises(NotImplementedError, match=r"finite horizon\. Use simulate_ruin"):
-        model.required_capital(0.01, horizon=10)
-
-
 def test_with_no_time_only_the_trapped_are_ruined():
     assert PAPER.ruin_probability([1, 1.1], horizon=0).tolist() == [1, 0]
 
@@ -78,6 +70,7 @@ def test_the_released_argument_names_work_as_keywords():
         (lambda: PAPER.sample_paths(-1, [1], n_paths=1), "^start must be at least 0"),
         (lambda: PAPER.simulate_ruin(2, n_paths=1), "horizon must be finite"),
         (lambda: PAPER.required_capital(1), "target must be below 1"),
+        (lambda: PAPER.required_capital(0, horizon=1), "target must be positive"),
     ],
 )
 def test_bad_input_is_named_as_the_caller_named_it(call, message):
