@@ -111,8 +111,8 @@ class Trapping:
         return self._centre + _HEIGHT_RATIO ** np.ceil(np.log(height) / math.log(_HEIGHT_RATIO))
 
 
-def warn_if_rough(error: Array) -> None:
-    """Say so if an error of log psi is more than we promise."""
+def warn_if_doubtful(ruin: Array, error: Array, for_ever: Array) -> None:
+    """Say so if an error of log psi is more than we promise, or psi passes its value for ever."""
     if (error > _ACCURACY).any():
         worst = float(error.max())
         size = f"about {math.expm1(worst):.0%}" if worst < math.log(2) else "a factor of 2 or more"
@@ -121,4 +121,10 @@ def warn_if_rough(error: Array) -> None:
             f"too sharply with the capital for a lattice of {_CELLS[-1]:,} cells. That happens "
             "with hundreds of small losses, or next to a capital that a few equal losses just "
             "trap. Check it with simulate_ruin."
+        )
+    elif (ruin > (1 + _ACCURACY) * for_ever + _VANISHING).any():
+        warn(
+            "The probability of trapping within the horizon came out more than 1% above that for "
+            "ever, and was lowered to it. The latter has few digits where it is tiny, or where the "
+            "losses are, so both may be too low. Check them with simulate_ruin."
         )

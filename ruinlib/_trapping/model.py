@@ -35,7 +35,7 @@ from .crossings import checked_level, expected_crossings
 from .drops import Drops
 from .fitting import LossRecord, checked_record
 from .hitting import hitting_terms
-from .horizon import Trapping, warn_if_rough
+from .horizon import Trapping, warn_if_doubtful
 from .paths import Households
 from .transition import transition_density
 
@@ -604,9 +604,10 @@ class GrowthFragmentation(JumpModel):
         return lambda x: self._absorption.ruin_probability(self._coordinate(x))
 
     def _ruin_by(self, u: Array, horizons: Array) -> Array:
-        ruin, error = self._ruin_and_error(u, horizons)
-        warn_if_rough(error)
-        return ruin
+        ruin, error = self._on_lattices(u, horizons)
+        for_ever = self._ruin_within(math.inf)(u)
+        warn_if_doubtful(ruin, error, for_ever)
+        return np.minimum(ruin, for_ever)
 
     def _start_paths(self, u: float, n_paths: int, rng: np.random.Generator) -> Households:
         return Households(
@@ -644,14 +645,13 @@ class GrowthFragmentation(JumpModel):
     def _trapping(self) -> Trapping:
         return Trapping(self._drops, self._k)
 
-    def _ruin_and_error(
+    def _on_lattices(
         self, x: Array, horizons: Array, target: float | None = None
     ) -> tuple[Array, Array]:
-        """p within finite horizons, held to its value for ever, and its relative error."""
+        """p within finite horizons, and its relative error."""
         if self._drops.mean == 0:
             return np.zeros(x.size), np.zeros(x.size)
-        ruin, error = self._trapping(self._coordinate(x), self.growth * horizons, target)
-        return np.minimum(ruin, self._ruin_within(math.inf)(x)), error
+        return self._trapping(self._coordinate(x), self.growth * horizons, target)
 
     def _capital_within(self, target: float, horizon: float) -> float:
         """The capital for one target. Only the answer can draw a warning, and not the search."""
@@ -659,11 +659,12 @@ class GrowthFragmentation(JumpModel):
 
         def ruin(more: float) -> float:
             x = np.array([least + more])
-            return float(self._ruin_and_error(x, np.array([horizon]), target)[0][0])
+            within, _ = self._on_lattices(x, np.array([horizon]), target)
+            return float(min(within[0], self._ruin_within(math.inf)(x)[0]))
 
         capital = least + float(capital_for(ruin, target, self.threshold))
         if capital > least:
-            self.ruin_probability(capital, horizon=horizon)
+            self.ruin_probability(capital, horizon=horizon)  # for its warning
         return capital
 
     def _coordinate(self, x: Array) -> Array:

@@ -98,3 +98,8 @@ def test_a_step_that_the_lattice_cannot_resolve_draws_a_warning(monkeypatch):
     monkeypatch.setattr(horizon_module, "_CELLS", (128, 256, 512))  # to save time
     with pytest.warns(rl.RuinWarning, match="may be off by .* simulate_ruin"):
         rl.GrowthFragmentation([0.5], growth=1).ruin_probability(2.001, horizon=1e-3)
+
+
+def test_a_value_that_is_lowered_to_the_one_for_ever_draws_a_warning():
+    with pytest.warns(rl.RuinWarning, match="above that for ever"):
+        horizon_module.warn_if_doubtful(np.array([0.11]), np.zeros(1), np.array([0.1]))
