@@ -1,4 +1,4 @@
-"""Stable variates against SciPy's, the cost of psi_0, and simulation against psi_0."""
+"""Stable variates against SciPy's, the cost of psi_0, and simulation against the capital."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -35,7 +35,7 @@ def run() -> Iterator[Row]:
         u = make(b).required_capital(9e-4, horizon=50)
         ruin = make(b).simulate_ruin(u, horizon=50, n_paths=2 * 10**6, rng=1)
         yield Row(
-            f"Simulated ruin over ψ₀ where ψ₀ = 0.0009 (b = {b}, 50 periods, 2×10⁶ paths)",
+            f"Simulated ruin over its target of 0.0009 (b = {b}, 50 periods, 2×10⁶ paths)",
             f"{ruin.value / 9e-4:.3f} (standard error {ruin.stderr / 9e-4:.3f})",
-            "within 10% of 1",
+            "1",
         )

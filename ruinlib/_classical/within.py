@@ -10,7 +10,7 @@ from abc import abstractmethod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._foundations.checks import Array, Values, number, numbers, plain
+from .._foundations.checks import Array, Values, numbers, plain
 from .._foundations.errors import warn
 from .._foundations.jumps import JumpModel
 from .._foundations.panels import Function
@@ -48,10 +48,9 @@ class HorizonModel(JumpModel):
         _warn_if_doubtful(Answer(value, np.where(is_tiny, 0, error)), u, horizons)
         return value
 
-    def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
-        horizon = number("horizon", horizon, above=0, infinite=True)
+    def _required_capital(self, target: ArrayLike, horizon: float) -> Values:
         if horizon == math.inf:
-            return super().required_capital(target)
+            return super()._required_capital(target, horizon)
         targets = numbers("target", target)
         capitals = [self._capital_within(level, horizon) for level in targets.flat]
         return plain(np.reshape(capitals, targets.shape))

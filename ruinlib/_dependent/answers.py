@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._foundations.checks import Array, Values, non_negative, numbers, plain
+from .._foundations.checks import TINY, Array, Values, non_negative, numbers, plain
 from .._foundations.errors import NoCoefficientError, warn
 from .._foundations.estimate import Estimate, Probability
 from .._foundations.panels import Function
@@ -17,8 +17,6 @@ from .ruin.noise import Jumps
 from .ruin.records import DOUBTFUL, Curve
 from .ruin.solver import SMALLEST, Coefficient, Solver
 from .ruin.steering import Steering
-
-_UNSTEADY = 0.04  # the range of psi(u) exp(w u) far out, over C. Noise alone gives about 0.01
 
 
 class SteeredModel(PeriodModel):
@@ -97,10 +95,9 @@ class SteeredModel(PeriodModel):
         capitals = capital_for(lambda u: float(ruin(u).values[0]), target, self._money_unit)
         if np.size(capitals):
             _warn_if_rough(ruin(capitals), floor=max(least, SMALLEST))
-        goes_on = horizon == math.inf and self._ruin_solver.coefficient is not None
-        if least < SMALLEST and not goes_on:
+        if least < SMALLEST and not self._ruin_solver.goes_on(horizon):
             warn(
-                f"Ruin within a horizon is computed to 1% only down to {SMALLEST:g}, so the "
+                f"This ruin probability is computed to 1% only down to {SMALLEST:g}, so the "
                 "capital for a smaller target may be wrong. Ask for a larger target."
             )
         return capitals
@@ -117,7 +114,8 @@ class SteeredModel(PeriodModel):
         """Return ``C exp(-w^d u)``, which the probability of ruin approaches as `u` grows.
 
         C is the value at ``u = 0``. Under dependence it can exceed 1, and then Lundberg's
-        inequality fails, so the result is not cut off at 1.
+        inequality fails, so the result is not cut off at 1. If the losses lie on a lattice, `u`
+        is first rounded down to it.
 
         Parameters
         ----------
@@ -139,27 +137,26 @@ class SteeredModel(PeriodModel):
         Warns
         -----
         RuinWarning
-            If ``psi(u) exp(w^d u)`` has not settled where psi is 1e-9. With increments on a
-            lattice it never does, and C is its average.
+            If ``psi(u) exp(w^d u)`` has not settled where psi is 1e-9.
 
         Examples
         --------
-        >>> print(f"{rl.ARMA(stats.norm(-0.2), ma=[-0.6]).ruin_asymptote(0):.1f}")
+        >>> print(f"{rl.ARMA(stats.norm(-0.5), ma=[-0.3]).ruin_asymptote(0):.1f}")
         0.8
         """
         capitals = non_negative("u", u)
         w = self._root(None)
-        factors = self._ruin_solver.for_ever.far_factors()
-        constant = factors.values.mean()
-        swing = np.ptp(factors.values) / constant
-        if swing > _UNSTEADY:
+        for_ever = self._ruin_solver.for_ever
+        factors = for_ever.far_factors()
+        if for_ever.unsteadiness() > DOUBTFUL:
             warn(
-                f"Far out, psi(u) exp(w u) still varies by {swing:.0%}, so C is only its average "
-                "there. The increments lie on a lattice, or the limit comes slowly. "
-                "Use ruin_probability."
+                "psi(u) exp(w u) has not settled as far out as it can be computed, so C may be "
+                "off by several per cent, or more. Use ruin_probability."
             )
-        _warn_if_rough(factors)
-        return plain(constant * np.exp(-w * capitals))
+        _warn_if_rough(factors, floor=TINY)
+        if for_ever.span:
+            capitals = np.floor(self._past_ties(capitals) / for_ever.span) * for_ever.span
+        return plain(factors.values.mean() * np.exp(-w * capitals))
 
 
 def _warn_if_rough(curve: Curve, floor: float = SMALLEST) -> None:

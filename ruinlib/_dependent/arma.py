@@ -63,6 +63,10 @@ class ARMA(Process):
     Otherwise `adjustment_coefficient` raises `NoCoefficientError`, whose
     ``decay_rate`` is the true rate.
 
+    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
+    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
+    some seconds, and the model keeps the work.
+
     Examples
     --------
     >>> model = rl.ARMA(stats.expon(loc=-1, scale=1 / 1.2), ar=[0.3])

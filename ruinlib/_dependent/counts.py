@@ -136,6 +136,12 @@ class PoissonAR1(_CountModel):
         If a claim can be negative, `mean_count` is not positive, `thinning` is
         outside [0, 1), or `premium` is negative.
 
+    Notes
+    -----
+    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
+    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
+    some seconds, and the model keeps the work.
+
     Examples
     --------
     >>> model = rl.PoissonAR1(stats.expon(), mean_count=2, thinning=0.4, premium=2.5)
@@ -208,6 +214,12 @@ class PoissonMA1(_CountModel):
     ValueError
         If a claim can be negative, `mean_count` is not positive, `thinning` is
         outside [0, 1], or `premium` is negative.
+
+    Notes
+    -----
+    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
+    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
+    some seconds, and the model keeps the work.
 
     Examples
     --------

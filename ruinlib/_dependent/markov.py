@@ -45,6 +45,12 @@ class MarkovModulated(Process):
         If `transition` is not the transition matrix of an irreducible chain, or
         there is not one law for each state.
 
+    Notes
+    -----
+    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
+    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
+    some seconds, and the model keeps the work.
+
     Examples
     --------
     >>> calm, stormy = stats.norm(-1), stats.norm(0.5)

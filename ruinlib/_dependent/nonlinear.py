@@ -61,6 +61,10 @@ class NonlinearAR(Process):
     long time and then run to minus infinity. They start from the law of the
     paths that have not yet left. See `divergence_probability`.
 
+    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
+    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
+    some seconds, and the model keeps the work.
+
     Examples
     --------
     >>> noise = stats.expon(loc=-0.7, scale=0.7 / 1.2)

@@ -17,8 +17,8 @@ from .roots import capital_for
 class RuinModel(ABC):
     """The base of every model: capital in, a probability of ruin out.
 
-    All models take the same four questions. Where one cannot answer, it raises
-    ``NotImplementedError``, and says what to ask instead.
+    All models take the same four questions. Where one cannot answer, it raises an
+    error that says what to ask instead.
 
     Examples
     --------
@@ -100,7 +100,8 @@ class RuinModel(ABC):
         Raises
         ------
         ValueError
-            If a capital is not a number, or a horizon is negative.
+            If a capital is not a number, or a horizon is negative. Also for ever, if a
+            model of dependent increments has no adjustment coefficient.
         NotImplementedError
             If the model has no method for such a horizon.
 
@@ -147,6 +148,11 @@ class RuinModel(ABC):
         NotImplementedError
             If the model has no method for such a horizon.
 
+        Warns
+        -----
+        RuinWarning
+            If the ruin probability at that capital is less accurate than the model's notes say.
+
         Examples
         --------
         >>> model = rl.CramerLundberg(stats.expon(), loading=0.2)
@@ -169,7 +175,7 @@ class RuinModel(ABC):
         u : array_like
             The starting capital.
         horizon : float
-            The time within which ruin counts. Most models need it to be finite.
+            The time within which ruin counts. Some models need it to be finite.
         n_paths : int
             The number of paths.
         rng : int or numpy.random.Generator, optional
@@ -249,12 +255,8 @@ class RuinModel(ABC):
 
     def _required_capital(self, target: ArrayLike, horizon: float) -> Values:
         """The search itself. Override it to judge the capitals that it finds."""
-        curve = self._capital_curve(horizon)
+        curve = self._ruin_within(horizon)
         return capital_for(lambda u: float(curve(np.array([u]))[0]), target, self._money_unit)
-
-    def _capital_curve(self, horizon: float) -> Function:
-        """The decreasing function that `required_capital` inverts."""
-        return self._ruin_within(horizon)
 
     def _cannot(self, task: str) -> NoReturn:
         raise NotImplementedError(f"{type(self).__name__} cannot {task}. {self._ask_instead}")

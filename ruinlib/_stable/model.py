@@ -298,42 +298,6 @@ class AggregatedAR1(PeriodModel):
         sums = [ruin_sums(self._mixing, self.alpha, v, horizon) for v in reserves.flat]
         return plain(self._amplitude * np.reshape(sums, reserves.shape))
 
-    def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
-        """Return the least capital, from zero up, whose ruin probability is at most `target`.
-
-        Parameters
-        ----------
-        target : array_like
-            The acceptable probability of ruin, in (0, 1).
-        horizon : float
-            The whole number of periods within which ruin counts; by default, for ever.
-
-        Returns
-        -------
-        float or ndarray
-            The capital for each target.
-
-        Raises
-        ------
-        ValueError
-            If a target or the horizon is out of range, or no capital is enough.
-
-        Warns
-        -----
-        RuinWarning
-            If the ruin probability at that capital may be off by more than 1% of itself.
-
-        Examples
-        --------
-        >>> model = rl.AggregatedAR1(1.9, stats.beta(1, 2), premium=1)
-        >>> print(f"{model.required_capital(0.005, horizon=8):.0f}")
-        18
-        """
-        horizon = float(self._checked_horizon(number("horizon", horizon, above=0, infinite=True)))
-        targets = numbers("target", target)
-        capitals = [self._ruin.capital(level, horizon) for level in targets.flat]
-        return plain(self.scale * np.reshape(capitals, targets.shape))
-
     def sample(
         self, n: int, *, rng: Seed = None, copies: int | None = None, n_paths: int | None = None
     ) -> Array:
@@ -412,6 +376,11 @@ class AggregatedAR1(PeriodModel):
 
     def _ruin_curve(self, horizon: float) -> Function:
         return lambda u: self._ruin_by(u, np.full(u.size, float(horizon)))
+
+    def _required_capital(self, target: ArrayLike, horizon: float) -> Values:
+        targets = numbers("target", target)
+        capitals = [self._ruin.capital(level, horizon) for level in targets.flat]
+        return plain(self.scale * np.reshape(capitals, targets.shape))
 
     def _ruin_by(self, u: Array, horizons: Array) -> Array:
         return self._ruin.probability(u / self.scale, horizons)

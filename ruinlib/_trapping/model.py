@@ -270,38 +270,6 @@ class GrowthFragmentation(JumpModel):
         """
         return super().ruin_probability(non_negative("x", x, infinite=True), horizon=horizon)
 
-    def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
-        """Return the least capital whose probability of being trapped is at most `target`.
-
-        Parameters
-        ----------
-        target : array_like
-            The acceptable probability, in (0, 1).
-        horizon : float
-            The time within which ruin counts; by default, for ever.
-
-        Returns
-        -------
-        float or ndarray
-            The capital for each target. It is above the threshold.
-
-        Raises
-        ------
-        ValueError
-            If a target is outside (0, 1), or no capital is enough.
-
-        Examples
-        --------
-        >>> model = rl.GrowthFragmentation(stats.uniform(), growth=0.5)  # doomed in the end
-        >>> print(f"{model.required_capital(0.5, horizon=2):.1f}")
-        3.0
-        """
-        if number("horizon", horizon, above=0, infinite=True) == math.inf:
-            return super().required_capital(target)
-        targets = numbers("target", target)
-        capitals = [self._capital_within(level, float(horizon)) for level in targets.flat]
-        return plain(np.reshape(capitals, targets.shape))
-
     def hitting_distribution(self, x: ArrayLike, jumps: int) -> Array:
         """Return t_1(x), ..., t_jumps(x): the chance of ruin at each loss.
 
@@ -652,6 +620,13 @@ class GrowthFragmentation(JumpModel):
         if self._drops.mean == 0:
             return np.zeros(x.size), np.zeros(x.size)
         return self._trapping(self._coordinate(x), self.growth * horizons, target)
+
+    def _required_capital(self, target: ArrayLike, horizon: float) -> Values:
+        if horizon == math.inf:
+            return super()._required_capital(target, horizon)
+        targets = numbers("target", target)
+        capitals = [self._capital_within(level, horizon) for level in targets.flat]
+        return plain(np.reshape(capitals, targets.shape))
 
     def _capital_within(self, target: float, horizon: float) -> float:
         """The capital for one target. Only the answer can draw a warning, and not the search."""

@@ -6,6 +6,7 @@ paths are added until the standard error is small enough.
 
 Read in this order. `cells` and `noise` draw from a reweighted law, and `steering` says what
 a model must supply, which the `steer_*` files do. `records` turns weighted paths into a
-curve. `for_ever` needs only the tilt w. Within a horizon, `mixture` chooses the tilts and
-`epochs` adds up the periods. `solver` puts them together.
+curve. For ever, `climb` and `for_ever` need only the tilt w. Within a horizon, `tilts`
+chooses several, `mixture` weighs the paths, and `epochs` adds up the periods.
+`solver` puts them together.
 """

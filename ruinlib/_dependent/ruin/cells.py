@@ -21,6 +21,7 @@ _LOWEST_IN_SUM = -8  # small totals of claims cause no ruin, so one cell holds t
 _HIGHEST = 250  # a tilt near the end of the m.g.f.'s domain reaches this far
 _HIGHEST_IF_HEAVY = 45  # no tilt goes there, and further quantiles might overflow
 _SLICES = 50  # quantiles in a cell, from which its mean and variance are found
+_BODY = 0.05  # the body of a law leaves this much in each tail
 
 _LARGE_ATOM = 0.004  # in the logit: a smaller atom can be smoothed over, within the accuracy
 _MOST_ATOMS = 1000  # that stay apart. The work of a sum grows with the square of this
@@ -53,8 +54,8 @@ def cells_of(law: Law) -> Cells:
         return _merged(values[seen], np.zeros(seen.sum()), np.exp(log_masses[seen]), _LOWEST)
 
     highest = _HIGHEST_IF_HEAVY if law.has_heavy_tail else _HIGHEST
-    places = np.arange(_place(np.array(_LOWEST)), _place(np.array(highest)), 1 / _SLICES)
-    logits = _logit_at(places)
+    first, last = _place(np.array([_LOWEST, highest])).tolist()
+    logits = _logit_at(np.arange(first, last, 1 / _SLICES))
     cuts = np.concatenate([[-np.inf], (logits[1:] + logits[:-1]) / 2, [np.inf]])
     masses = np.where(logits < 0, np.diff(special.expit(cuts)), -np.diff(special.expit(-cuts)))
     values = law.isf(special.expit(-logits))
@@ -62,10 +63,12 @@ def cells_of(law: Law) -> Cells:
     cells = _merged(values[seen], np.zeros(seen.sum()), masses[seen], _LOWEST)
     if 0 in law.domain:  # the mean of a heavy tail may lie beyond the cells, or nowhere
         return cells
-    # At a low loading, even a tiny error in the mean would matter.
-    spread_out = cells.widths > 0
-    error = (cells.masses @ cells.centres - law.mean) / cells.masses[spread_out].sum()
-    return cells._replace(centres=np.where(spread_out, cells.centres - error, cells.centres))
+    # At a low loading, even a tiny error in the mean would matter. The body makes up for it.
+    in_body = (cells.widths > 0) & (np.minimum(cells.heads, cells.tails) > _BODY)
+    if in_body.any():
+        error = cells.masses @ cells.centres - law.mean
+        cells.centres[in_body] -= error / cells.masses[in_body].sum()
+    return cells
 
 
 def sum_of(first: Cells, second: Cells) -> Cells:

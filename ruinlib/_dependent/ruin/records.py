@@ -21,9 +21,9 @@ ROUNDING = 1e-10  # of the capital plus a typical increment: losses this close a
 BATCH = 2**13  # paths at once: enough for NumPy's speed, and few enough for the cache
 MOST_STEPS = 4e8  # periods in all the paths of one run together, which take some 20 seconds
 
-_LEVELS = 400  # at which a curve is tallied. They are some 3% apart in probability
+_LEVELS = 1200  # at which a curve is tallied: at most some 8% apart, so a line errs by 0.1%
 _MOST_ATOMS = 3000  # capitals at which the curve is known to jump
-_BUCKETS, _BUCKETED = 2**14, 0.98  # even steps of capital, and the share of the levels in them
+_BUCKETS, _BUCKETED = 2**15, 0.98  # even steps of capital, and the share of the levels in them
 
 
 class Records(NamedTuple):

@@ -12,7 +12,7 @@ from ..._foundations.checks import Array
 from .epochs import Band, Epochs, SteeringFor
 from .for_ever import ForEver
 from .mixture import Mixture
-from .records import Curve, tally
+from .records import DOUBTFUL, Curve, tally
 from .tilts import plan
 
 SMALLEST = 1e-9  # below this probability, the accuracy within a horizon is absolute
@@ -68,6 +68,12 @@ class Solver:
             result.values[early] = np.maximum(result.values[early], within.values)
             result.variances[early] = within.variances
         return result
+
+    def goes_on(self, horizon: float) -> bool:
+        """Whether the curve keeps its relative accuracy below `SMALLEST`."""
+        if horizon < math.inf or self.coefficient is None:
+            return False
+        return self.for_ever.unsteadiness() < DOUBTFUL
 
     def simulate(self, u: Array, n_paths: int, rng: np.random.Generator) -> Curve:
         """psi(u) for ever, from so many paths of the caller's own."""

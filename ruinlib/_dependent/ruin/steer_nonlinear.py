@@ -51,6 +51,8 @@ class NonlinearSteering(ChainSteering):
         self._first = np.eye(_STATES)[_STATES // 2]
         for _ in range(self.past):
             self._first = self._first @ self._matrix
+        # The model starts from the paths that have not run away, so those count for more.
+        self.collapsed = self._first[0]
 
     def _grid(self, size: int) -> Array:
         return self.middle + self._spread * np.sinh(np.linspace(-self._end, self._end, size))
@@ -116,6 +118,7 @@ class _NonlinearWalker(Walker):
 
     def _start(self, paths: Paths, rng: np.random.Generator) -> None:
         paths.state = (np.full((1, paths.aims.size), self.model.middle),)
+        paths.log_weights -= np.log1p(-self.model.collapsed)
         entries = self._entries(paths)
         for tables, influence in zip(self.in_past, self.model.influences, strict=True):
             self._move(paths, tables.take(entries), rng, influence)

@@ -57,10 +57,10 @@ def _choose(tilts: Array, log_mgfs: Array, periods: range, targets: Targets) -> 
     need, shortfalls, aims = _needs(tilts, log_mgfs, periods, targets)
     serves = shortfalls < _NEAR_BEST
     merits = np.where(serves, 2 * _NEAR_BEST - shortfalls, 0)
-    chosen = []
+    chosen: list[int] = []
     unserved = need.copy()
     while unserved.sum() > _UNSERVED and len(chosen) < _MOST_TILTS:
-        chosen.append(np.argmax(merits @ unserved))
+        chosen.append(int(np.argmax(merits @ unserved)))
         unserved[serves[chosen[-1]]] = 0
 
     shares = np.zeros((len(chosen), len(periods)))

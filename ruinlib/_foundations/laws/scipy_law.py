@@ -8,6 +8,7 @@ import numpy as np
 from ..checks import Array
 from .base import Law
 from .decay import Decay
+from .families import Family
 from .source import Source
 
 _DIVERGENT = 1.01  # the sum or integral of x**-power diverges up to 1; the power has two decimals
@@ -17,8 +18,13 @@ class SciPyLaw(Law):
     """A law that comes from SciPy. A common family uses its closed forms."""
 
     def __init__(self, source: Source) -> None:
-        self._source, self._family = source, source.family
+        self._source = source
         self.name, self.shapes, self.support = source.name, source.shapes, source.support
+
+    @property
+    def _family(self) -> Family | None:
+        """It is not kept, since its formula would not pickle."""
+        return self._source.family
 
     @property
     @abstractmethod
