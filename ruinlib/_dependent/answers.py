@@ -94,7 +94,7 @@ class SteeredModel(PeriodModel):
 
         capitals = capital_for(lambda u: float(ruin(u).values[0]), target, self._money_unit)
         if np.size(capitals):
-            _warn_if_rough(ruin(capitals), floor=max(least, SMALLEST))
+            _warn_if_rough(ruin(self._past_ties(np.ravel(capitals))), floor=max(least, SMALLEST))
         if least < SMALLEST and not self._ruin_solver.goes_on(horizon):
             warn(
                 f"This ruin probability is computed to 1% only down to {SMALLEST:g}, so the "

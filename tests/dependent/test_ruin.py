@@ -35,7 +35,9 @@ def moving_average(law, b, u, horizon, *, low, high, step):
     masses, e = -np.diff(law.sf(cuts)), cuts[1:] - step / 2
     reserves = np.arange(low - max(b * low, b * high), high + 10, step * 4)
     survives = np.clip((reserves[:, None] - cuts[:-1]) / step, 0, 1) * masses
-    places = np.interp(reserves[:, None] - (1 + b) * e, reserves, np.arange(reserves.size))
+    following = reserves[:, None] - (1 + b) * e
+    survives[following > reserves[-1]] = 0  # and is safe for ever
+    places = np.interp(following, reserves, np.arange(reserves.size))
     below = np.minimum(places.astype(int), reserves.size - 2)
     matrix = np.zeros((reserves.size, reserves.size))
     rows = np.arange(reserves.size)[:, None]
