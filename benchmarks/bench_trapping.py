@@ -1,4 +1,4 @@
-"""The trapping solver against the paper's method, and crossings against exact simulation."""
+"""The trapping solver against the paper's method, and crossings computed and estimated."""
 
 import itertools
 import time
@@ -11,8 +11,10 @@ from scipy import integrate, special, stats
 import ruinlib as rl
 
 from .measure import Row, seconds, speed
+from .surveys import TESTING, Survey
 
 CAPITALS = np.linspace(1.001, 4, 1000)
+SAMPLES = 400  # of each survey
 
 
 def papers_method() -> np.ndarray:
@@ -37,6 +39,34 @@ def papers_method() -> np.ndarray:
 
 def ours() -> np.ndarray:
     return rl.GrowthFragmentation(stats.beta(11, 1), growth=1).ruin_probability(CAPITALS)
+
+
+def silent_misses(survey: Survey, samples: int = SAMPLES) -> Row:
+    """How often the 95% interval of `estimate_crossings` misses the truth with no warning."""
+    rng = np.random.default_rng(1)
+    truth = survey.truth()
+    silent, warned, covered, margins = 0, 0, 0, []
+    for _ in range(samples):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found = rl.estimate_crossings(
+                survey.paths(survey.n_paths, rng),
+                survey.times,
+                survey.level,
+                growth=survey.told_growth(rng),
+                threshold=survey.model.threshold,
+            )
+        low, high = found.confidence_interval()
+        covers = low <= truth <= high
+        covered += covers
+        warned += bool(caught)
+        silent += not covers and not caught
+        margins.append((high - low) / 2)
+    return Row(
+        f"{survey.name} (n = {survey.n_paths:,})",
+        f"silent misses {silent / samples:.1%}; warns {warned / samples:.0%}; "
+        f"covers {covered / samples:.0%}; truth {truth:.3f}, margin {np.median(margins):.3f}",
+        "silent misses 10%",
+    )
 
 
 def run() -> Iterator[Row]:
@@ -67,3 +97,5 @@ def run() -> Iterator[Row]:
             f"{gap:+.2%} (standard error {seen.stderr / seen.value:.2%})",
             "0.5%",
         )
+    for survey in TESTING:
+        yield silent_misses(survey)

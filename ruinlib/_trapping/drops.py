@@ -33,6 +33,7 @@ _DEEP_SHARE = 1e-6  # the most that depths beyond _DEEP may add to a finite inte
 
 _DECAY_RTOL = 1e-8  # the decay only sizes grids and continues their ends, so 8 digits do
 _DECAY_GUESS = 0.5  # over the mean drop. It only starts the search
+_POWERS = np.geomspace(1e-3, 0.99, 40)  # shares of the decay, at which a bound on p is tried
 
 
 class Drops:
@@ -103,6 +104,18 @@ class Drops:
             )
         except NoCoefficientError:
             return 0.0
+
+    def safe_level(self, k: float, decay: float, folds: float) -> float:
+        """A level log x above which p is surely under exp(-folds), given a positive decay.
+
+        For a power t below the decay, s = k (E[V**-t] - 1) / t is below 1. While capital is
+        above x_t = 1 / (1 - s), its power -t falls on average. So p(x) <= (x / x_t)**-t.
+        """
+        z, log_weights = self._rule
+        t = decay * _POWERS
+        s = k * np.exp(special.logsumexp(t[:, None] * z + log_weights, axis=1))
+        levels = folds / t[s < 1] - np.log1p(-s[s < 1])
+        return float(levels.min(initial=math.inf))
 
     @cached_property
     def _rule(self) -> tuple[Array, Array]:

@@ -41,6 +41,8 @@ _FOLDS_PER_PANEL = 5  # p may fall by exp(-5) across a panel...
 _RIGHT_NARROWEST = 1 / 4  # ...unless that takes less than this share of the fine width
 _FOLDS_TO_END = 70  # the grid may stop where exp(-decay * y) is below exp(-70), or 4e-31...
 _FOLDS_PER_K = 3  # ...and further for large k, where p stays near 1 for longer
+# With small, bounded losses p takes up that decay late,
+_SURE_FOLDS = 25  # so the grid also goes on until p is surely below exp(-25), or 1e-11
 
 _CUSP_OFFSETS = np.array([0, 0.01, 0.06, 0.3])  # in fine widths: panels that shrink to a cusp
 _PAIRED_CORNERS = 4  # the corners whose sums also get an edge; pairs grow as its square
@@ -62,7 +64,8 @@ def _edges(drops: Drops, k: float, decay: float, reach: float) -> Array:
     fine = max(min(_FINE_AT_MOST, _PEAK_WIDTHS / math.sqrt(k)), _FINE_AT_LEAST)
     centre = math.log(min(drops.mean, 1)) - _CENTRE_OFFSET
     if decay > 0:
-        reach = min(reach, (_FOLDS_TO_END + _FOLDS_PER_K * k) / decay)
+        negligible = (_FOLDS_TO_END + _FOLDS_PER_K * k) / decay
+        reach = min(reach, max(negligible, drops.safe_level(k, decay, _SURE_FOLDS)))
 
     def left_width(c: float) -> float:
         return min(fine + (centre - c) * _LEFT_WIDENING, _LEFT_WIDEST)

@@ -3,23 +3,24 @@
 In units of the threshold, the Kac-Rice formula (4.1) is
 
     crossings = growth * (level - 1) * integral over time of the density at the level.
+
+The default kernel is in `steps`, and its errors are in `bridging`.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._foundations.checks import Array, choice, number, numbers, observations
+from .._foundations.checks import Array, Values, choice, number, numbers, observations
 from .._foundations.estimate import Estimate, average
+from .bridging import Survey
 from .crossings import checked_level
+from .steps import Steps
 
-_BANDWIDTH_SHARE = 0.5  # of the way down to the threshold, to keep clear of the trapped paths
-_BANDWIDTH_POWER = -0.2  # of the number of paths: the usual rate for a kernel density estimate
 _KERNEL_REACH = 30  # in bandwidths: the kernel is 4e-196 there, and a square further may overflow
-_ON_THE_FLOW = 1e-9  # a path this close to lossless growth, relatively, differs only by rounding
-_AT_THE_LEVEL = 1e-12  # lossless growth to this close below the level, relatively, has reached it
 
 
 def estimate_crossings(
@@ -37,26 +38,30 @@ def estimate_crossings(
     Parameters
     ----------
     paths : array_like, shape (n_paths, len(times))
-        Independent paths of capital.
+        Independent paths of capital, from one start or many. They may be rounded, to a
+        unit or to significant figures: the rounding is read from the records.
     times : array_like
-        The increasing times of observation.
+        The increasing times of observation, evenly spaced or not.
     level : float
-        The level, above the threshold.
+        The level, above the threshold. A start exactly at the level is not a crossing.
     growth, threshold : float
-        As in `GrowthFragmentation`.
+        As in `GrowthFragmentation`. `growth` may be some per cent off, since the
+        steps with no loss correct it.
     method : {"kac-rice", "count"}
         ``"count"`` counts upward passages between observations, and misses those
         that a loss undoes within a step. ``"kac-rice"`` is formula (4.1): the
-        speed at the level times the time spent there, by a Gaussian kernel.
+        speed at the level times the time spent there, by a kernel.
     bandwidth : float, optional
-        The kernel's standard deviation. The default is
-        ``0.5 * (level - threshold) * n_paths**-0.2``, which keeps the kernel clear
-        of the trapped paths.
+        The standard deviation of a Gaussian kernel, in money. By default the kernel is
+        a triangle that reaches as far as capital grows in one step.
 
     Returns
     -------
     Estimate
-        The mean number of crossings on a path, with its standard error.
+        The mean number of crossings on a path. By default its standard error also allows
+        for rounding and for the length of the steps. Counting and a Gaussian kernel are
+        biased, and have their sampling error alone. So their `confidence_interval` is
+        stretched to hold the default's.
 
     Raises
     ------
@@ -64,32 +69,66 @@ def estimate_crossings(
         If the level is not above the threshold, the times do not increase, `paths` has
         the wrong shape or under two rows, or another argument is out of range.
 
+    Warns
+    -----
+    RuinWarning
+        If the steps are too long, the rounding is too coarse, rounded starts are heaped
+        on the level, or the paths contradict `growth`. ``"count"`` does not warn.
+
     Notes
     -----
-    Formula (4.1) needs a density. If all paths share one start, those with no
-    loss yet form an atom. Its crossing is counted instead of smoothed.
+    The default counts the crossings in steps with no loss, and adds the expected number
+    in the other steps. It needs no density, so paths may share a start. With a
+    `bandwidth`, paths that share a start and have had no loss are counted, not smoothed.
 
     Examples
     --------
     >>> paths = [[1.1, 1.3, 1.1, 1.4], [1.1, 0.9, 0.9, 0.8]]
     >>> rl.estimate_crossings(paths, [0, 1, 2, 3], 1.2, growth=1, method="count")
     Estimate(value=1, stderr=1)
+
+    Yearly records to two decimals, with a growth rate that is 4% too high:
+
+    >>> model = rl.GrowthFragmentation(stats.beta(5, 1), growth=0.05, rate=0.1)
+    >>> paths = model.sample_paths(2, range(11), n_paths=2000, rng=1).round(2)
+    >>> low, high = rl.estimate_crossings(paths, range(11), 2.1, growth=0.052).confidence_interval()
+    >>> print(low < model.expected_crossings(2.1, start=2, horizon=10) < high)
+    True
     """
     choice("method", method, ["kac-rice", "count"])
     growth = number("growth", growth, above=0)
     threshold = number("threshold", threshold, above=0)
     level = checked_level(level, threshold) / threshold
     x, t = _checked_survey(paths, times)
-    x = x / threshold
+    survey = Survey(x / threshold, t, level, growth)
 
     if method == "count":
-        upward = (x[:, :-1] < level) & (x[:, 1:] >= level)
-        return average([np.count_nonzero(upward, axis=1)])
+        upward = (survey.x[:, :-1] < level) & (survey.x[:, 1:] >= level)
+        return _biased(np.count_nonzero(upward, axis=1), survey)
     if bandwidth is None:
-        width = _BANDWIDTH_SHARE * (level - 1) * len(x) ** _BANDWIDTH_POWER
+        found = survey.estimate()
     else:
         width = number("bandwidth", bandwidth, above=0) / threshold
-    return average([_kac_rice(x, t, level, growth, width)])
+        found = _biased(_gaussian_kac_rice(survey, width), survey)
+    survey.warn_if_doubtful()
+    return found
+
+
+@dataclass(frozen=True, repr=False)
+class _Biased(Estimate):
+    """An estimate whose interval is stretched to hold that of a better one."""
+
+    _better: Estimate
+
+    def _limits(self, tail: float) -> tuple[Values, Values]:
+        low, high = super()._limits(tail)
+        other_low, other_high = self._better._limits(tail)
+        return np.clip(low, 0, other_low), np.maximum(high, other_high)
+
+
+def _biased(on_each_path: Array, survey: Survey) -> Estimate:
+    mean = average([on_each_path])
+    return _Biased(mean.value, mean.stderr, survey.estimate())
 
 
 def _checked_survey(paths: ArrayLike, times: ArrayLike) -> tuple[Array, Array]:
@@ -103,28 +142,23 @@ def _checked_survey(paths: ArrayLike, times: ArrayLike) -> tuple[Array, Array]:
     return x, t
 
 
-def _kac_rice(x: Array, t: Array, level: float, growth: float, width: float) -> Array:
-    """Each path's part in (4.1), with the atom of paths that have had no loss counted apart."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        flow = (x[0, 0] - 1) * np.exp(growth * (t - t[0]))  # x - 1 on a path with no loss
-        share_a_start = np.ptp(x[:, 0]) == 0
-        in_atom = (abs(x - 1 - flow) < _ON_THE_FLOW * flow) & share_a_start
+def _gaussian_kac_rice(survey: Survey, width: float) -> Array:
+    """Each path's part in (4.1), with the atoms of paths that have had no loss counted apart."""
+    cells, level, growth = survey.cells, survey.level, survey.pace.growth
+    lengths = np.diff(survey.times)
+    had_a_loss = Steps(cells[:, :-1], cells[:, 1:], lengths).had_a_loss(survey.pace.sure_growth)
+    _, group, sizes = np.unique(cells.x[:, 0], return_inverse=True, return_counts=True)
+    shares_a_start = sizes[group] > 1
+    in_atom = np.logical_and.accumulate(np.column_stack([shares_a_start, ~had_a_loss]), axis=1)
 
-    distance = ((x - level) / width).clip(-_KERNEL_REACH, _KERNEL_REACH)
+    distance = ((cells.x - level) / width).clip(-_KERNEL_REACH, _KERNEL_REACH)
     kernel = np.exp(-0.5 * distance**2)
     kernel[in_atom] = 0
-    trapezoids = (kernel[:, 1:] + kernel[:, :-1]) @ np.diff(t)
+    trapezoids = (kernel[:, 1:] + kernel[:, :-1]) @ lengths
     time_there = trapezoids / (2 * width * math.sqrt(2 * math.pi))
-
     speed = growth * (level - 1)
-    return speed * time_there + _atom_crossing(in_atom, flow, level, growth * np.diff(t))
 
-
-def _atom_crossing(in_atom: Array, flow: Array, level: float, spans: Array) -> Array | float:
-    """Whether each path had no loss when the flow passed the level, interpolated within a step."""
-    after = int(np.searchsorted(flow, (level - 1) * (1 - _AT_THE_LEVEL)))
-    if not 0 < after < flow.size or flow[0] <= 0:
-        return 0.0
-    before = after - 1
-    part = math.log((level - 1) / flow[before]) / spans[before]  # of the step, at the passage
-    return np.where(in_atom[:, before], 1 - part, 0) + np.where(in_atom[:, after], part, 0)
+    steps = Steps(survey.settled[:, :-1], survey.settled[:, 1:], lengths)
+    first = steps.crossings_before_a_loss(level, growth)
+    counted = np.where(had_a_loss, first, steps.passages(level))
+    return speed * time_there + (counted * in_atom[:, :-1]).sum(axis=1)
