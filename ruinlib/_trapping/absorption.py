@@ -19,6 +19,7 @@ from functools import cached_property
 import numpy as np
 
 from .._foundations.checks import Array
+from .._foundations.errors import warn
 from .._foundations.panels import ORDER, Panels, collocate
 from .coordinates import to_level
 from .drops import Drops
@@ -38,6 +39,29 @@ _JUST_INSIDE = 1e-9  # how far before the grid's end the last value of f is read
 _NEGLIGIBLE_END = 1e-20  # f at the grid's end: below rounding, so its decay need not be read
 _SMALL_TAIL = 1e-4  # the mass past the end: so small that a rough extrapolation does
 _TINY = 1e-300  # keeps that mass positive, since we divide by it
+
+# The limits within which the error was measured to be about 1e-6 or less.
+_LEAST_LOSS = 1e-10  # a share of 1 - 1e-10 holds only six digits of the loss
+_MOST_K = 20_000  # the peak of f is then a sixth of a panel wide
+
+
+def warn_if_out_of_reach(drops: Drops, k: float) -> None:
+    """Say so if the losses are too small, or too many, for p to be trusted."""
+    typical = drops.mean_square / drops.mean  # unlike the mean, it ignores losses of nothing
+    if typical < _LEAST_LOSS:
+        warn(
+            f"A loss typically takes under {_LEAST_LOSS:g} of the capital, and a surviving share "
+            "so near 1 holds few digits of it. The probability of trapping may be wrong. Multiply "
+            "the losses, and the capital above the threshold, by one factor: while both stay "
+            "tiny, that hardly changes it."
+        )
+    elif k > _MOST_K:
+        warn(
+            f"rate / growth is {k:.3g}. Beyond {_MOST_K:,}, the probability of trapping changes too "
+            "sharply with the capital for the solver, and may be wrong. It falls from near 1 to "
+            f"near 0 at about {1 / (1 - k * drops.mean):.6g} times the threshold, where growth "
+            "makes up for the mean loss. Check it with simulate_ruin."
+        )
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from .drops import Drops
 # The cells leave out the paths that are too high or too low to come back to the level.
 _ESCAPE_FOLDS = 10  # such a path returns with a chance of about exp(-10), or 5e-5
 _FOLDS_PER_K = 2  # more room above for large k, where p stays near 1 for longer
+_SURE_FOLDS = 7  # and for small, bounded losses: until a bound on that chance is 0.1%
 _MOST_HEIGHT = 30  # the room above, where p decays slowly or not at all
 
 _WIDEST_CELL = 0.015  # x - 1 changes by 1.5% across it
@@ -91,8 +92,10 @@ def _range(drops: Drops, k: float, level: float, start: float, span: float) -> t
     top = min(start + span, high + _MOST_HEIGHT)
     decay = drops.decay(k)
     if decay > 0:
-        safe_level = to_level(np.array(high)) + (_ESCAPE_FOLDS + _FOLDS_PER_K * k) / decay
-        top = min(top, float(to_coordinate(safe_level)))
+        floor = float(to_level(np.array(high)))
+        likely_safe = floor + (_ESCAPE_FOLDS + _FOLDS_PER_K * k) / decay
+        safe = max(likely_safe, drops.safe_level(k, decay, _SURE_FOLDS, floor))
+        top = min(top, float(to_coordinate(np.array(safe))))
 
     # At a depth d below this, a path is rare like exp(-d) and climbs out like exp(-k d).
     low = min(level, start, math.log(drops.mean))

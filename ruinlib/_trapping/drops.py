@@ -105,16 +105,17 @@ class Drops:
         except NoCoefficientError:
             return 0.0
 
-    def safe_level(self, k: float, decay: float, folds: float) -> float:
-        """A level log x above which p is surely under exp(-folds), given a positive decay.
+    def safe_level(self, k: float, decay: float, folds: float, floor: float = 0.0) -> float:
+        """A level log x from which the chance of a fall to `floor` is under exp(-folds).
 
-        For a power t below the decay, s = k (E[V**-t] - 1) / t is below 1. While capital is
-        above x_t = 1 / (1 - s), its power -t falls on average. So p(x) <= (x / x_t)**-t.
+        For a power t between 0 and the decay, s = k (E[V**-t] - 1) / t is below 1. While
+        capital is above 1 / (1 - s), its power -t falls on average. So from x it reaches any
+        such capital b with a chance of at most (x / b)**-t.
         """
         z, log_weights = self._rule
         t = decay * _POWERS
         s = k * np.exp(special.logsumexp(t[:, None] * z + log_weights, axis=1))
-        levels = folds / t[s < 1] - np.log1p(-s[s < 1])
+        levels = folds / t[s < 1] + np.maximum(-np.log1p(-s[s < 1]), floor)
         return float(levels.min(initial=math.inf))
 
     @cached_property

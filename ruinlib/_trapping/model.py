@@ -30,7 +30,7 @@ from .._foundations.laws import Law, LawLike, as_law
 from .._foundations.panels import Function
 from .._foundations.replication import Workers, batches, replicate
 from .._foundations.roots import capital_for
-from .absorption import Absorption
+from .absorption import Absorption, warn_if_out_of_reach
 from .crossings import checked_level, expected_crossings
 from .drops import Drops
 from .fitting import LossRecord, checked_record
@@ -258,7 +258,9 @@ class GrowthFragmentation(JumpModel):
         Warns
         -----
         RuinWarning
-            If a value within a horizon may be off by more than 1% of itself.
+            If a value within a horizon may be off by more than 1% of itself. Also if a
+            loss typically takes under 1e-10 of the capital, or `rate` is over 20,000 times
+            `growth`.
 
         Examples
         --------
@@ -569,6 +571,7 @@ class GrowthFragmentation(JumpModel):
             return np.zeros_like
         if horizon < math.inf:
             return lambda x: self._ruin_by(x, np.full(x.size, horizon))
+        warn_if_out_of_reach(self._drops, self._k)
         return lambda x: self._absorption.ruin_probability(self._coordinate(x))
 
     def _ruin_by(self, u: Array, horizons: Array) -> Array:
