@@ -40,9 +40,9 @@ _NEGLIGIBLE_END = 1e-20  # f at the grid's end: below rounding, so its decay nee
 _SMALL_TAIL = 1e-4  # the mass past the end: so small that a rough extrapolation does
 _TINY = 1e-300  # keeps that mass positive, since we divide by it
 
-# The limits within which the error was measured to be about 1e-6 or less.
+# Beyond these limits p may be wrong.
 _LEAST_LOSS = 1e-10  # a share of 1 - 1e-10 holds only six digits of the loss
-_MOST_K = 20_000  # the peak of f is then a sixth of a panel wide
+_MOST_K = 3000  # the grid gets no finer from 1,400 on, and at 20,000 it can miss the peak of f
 
 
 def warn_if_out_of_reach(drops: Drops, k: float) -> None:

@@ -18,7 +18,7 @@ import numpy as np
 from .._foundations.checks import Array
 from .._foundations.errors import warn
 from .._foundations.estimate import Estimate, average
-from .pace import RICHEST, Pace, pace_of
+from .pace import RICHEST, Pace, pace_of, unrounded_times
 from .rounding import DOUBLE, SINGLE, Cells, cell_widths
 from .steps import Steps, coordinate
 
@@ -54,16 +54,20 @@ class Survey:
     """Paths on a grid of times, a level, and the growth rate that the user stated."""
 
     x: Array
-    times: Array
+    stated_times: Array
     level: float
     stated_growth: float
 
     @cached_property
     def cells(self) -> Cells:
         x = self.x.clip(0, RICHEST)
-        sample = x[:: self._stride]
+        sample = x[:: self._stride, 1:]  # a start may be known better than the rest
         records = sample[(sample > 1) & (sample < RICHEST)]
         return Cells(x, cell_widths(np.maximum(x, 1), records))
+
+    @cached_property
+    def times(self) -> Array:
+        return unrounded_times(self.cells[:: self._stride], self.stated_times)
 
     @cached_property
     def pace(self) -> Pace:
@@ -92,7 +96,7 @@ class Survey:
     def warn_if_doubtful(self) -> None:
         """Give the first reason, if there is one, why the interval may not hold."""
         stated, seen = self.stated_growth, self.pace.seen_growth
-        span = self._spans[(self.cells.low[:, :-1] > 1).any(axis=0)].max(initial=0)
+        longest = np.diff(self.times)[(self.cells.low[:, :-1] > 1).any(axis=0)].max(initial=0)
         tolerable = max(self._sampling_error, _LARGE_ROUNDING * self.estimate().value)
         if seen > stated * (1 + _GROWTH_SLACK):
             warn(
@@ -100,7 +104,7 @@ class Survey:
                 "threshold and the unit of times. If they are right, the records have errors "
                 "beyond rounding, which the interval does not allow for."
             )
-        elif span > _LONGEST_SPAN and self.pace.loss_rate > self.pace.growth:
+        elif not self.pace.is_confirmed or self.pace.loss_rate * longest > _LONGEST_SPAN:
             warn(
                 "Most steps between the times hold a loss, and many hold several, so the estimate "
                 "may be off by more than its interval. Observe more often, or give the losses to "
@@ -112,10 +116,16 @@ class Survey:
                 f"No path grows faster than at the rate {max(seen, 0):.3g}, but growth is "
                 f"{stated:.3g}. Check growth, threshold and the unit of times."
             )
-        elif span > _LONGEST_SPAN:
+        elif (span := self.pace.growth * longest) > _LONGEST_SPAN:
             warn(
                 f"A step between the times is {span:.2g} times 1 / growth, so the estimate may be "
                 "off by more than its interval. Observe at least once in each 1 / growth."
+            )
+        elif not self.pace.is_steady:
+            warn(
+                "Between two of the times, every path grows more slowly than the fastest do at "
+                "other times. The estimate needs one rate of growth, and independent paths. Check "
+                "the times, or split the survey where the rate changes."
             )
         elif self._rounding_error > tolerable:
             warn(
@@ -198,7 +208,7 @@ class Survey:
 
     @property
     def _stride(self) -> int:
-        return math.ceil(self.x.size / max(_ENOUGH_RECORDS, _ENOUGH_PATHS * self.times.size))
+        return math.ceil(self.x.size / max(_ENOUGH_RECORDS, _ENOUGH_PATHS * self.x.shape[1]))
 
     @property
     def _spans(self) -> Array:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from .._foundations.checks import Array, choice, non_negative, observations
+from .._foundations.errors import warn
 from .._foundations.laws import LawLike
 
 _TINY = 1e-300  # stands in for a mean wait of zero, whose rate the bounds then hold
@@ -20,6 +21,12 @@ _NORMAL_IQR = 1.34  # the interquartile range of the standard normal law
 _KERNEL_REACH = 7  # in bandwidths: a Gaussian kernel has about 1e-12 of its mass further out
 _BINS = 1024  # of the histogram that holds the estimate; a bin is at most 0.001 wide
 _FRACTIONS_AT_ONCE = 1000  # against all the bins, they make an array of 8 MB
+
+# Rounding matters once it turns many waits, or many losses, into nothing.
+_ENOUGH_LOSSES = 20  # with fewer, sampling error is the larger worry
+_MANY_ZERO_WAITS = 0.3  # a share at which rounding to the nearest unit adds 2% to the rate
+_MANY_WHOLE_SHARES = 0.5
+_NEXT_TO_WHOLE = 0.89  # a share above this is one step below 1, to one decimal or more
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +48,26 @@ class LossRecord:
         if self.method == "kde" and np.ptp(self.fractions) > _TIED:
             return _kernel_law(self.fractions)
         return self.fractions, 1.0
+
+    def warn_if_rounded_away(self) -> None:
+        """Say so if the records are too coarse for the waits, or for the losses."""
+        if self.fractions.size < _ENOUGH_LOSSES:
+            return
+        zero_waits = np.mean(self.waits == 0)
+        if zero_waits > _MANY_ZERO_WAITS:
+            warn(
+                f"{zero_waits:.0%} of the waits are 0. If each wait was rounded, the rate of losses "
+                "is too high: take them as differences of dates, whose errors cancel. If they "
+                "already are, the fit is sound."
+            )
+        is_whole = self.fractions == 1
+        has_small_losses = (self.fractions[~is_whole] > _NEXT_TO_WHOLE).any()
+        if is_whole.mean() > _MANY_WHOLE_SHARES and has_small_losses:
+            warn(
+                f"{is_whole.mean():.0%} of the fractions are exactly 1. If they are small losses "
+                "that were rounded away, the probability of trapping may be far off: record more "
+                "digits. If they took nothing, leave them out and join their waits."
+            )
 
     def resampled(self, rng: np.random.Generator) -> "LossRecord":
         """A bootstrap copy. Waits and fractions are independent, so they are drawn apart."""

@@ -181,7 +181,8 @@ class GrowthFragmentation(JumpModel):
         fractions : array_like
             The share of capital that survived each loss, in (0, 1].
         growth, threshold : float
-            Taken as known.
+            Taken as known, here and by `ruin_band`. If `growth` is in doubt, fit again
+            at each end of its range.
         method : {"empirical", "kde"}
             G is the empirical law of `fractions`, or the paper's Gaussian kernel
             estimate with Silverman's bandwidth, rescaled to have mass 1 on (0, 1].
@@ -202,7 +203,8 @@ class GrowthFragmentation(JumpModel):
         Warns
         -----
         RuinWarning
-            If the fitted model makes ruin certain.
+            If the fitted model makes ruin certain, or rounding seems to have turned many
+            waits into 0 or most fractions into 1.
 
         Examples
         --------
@@ -210,7 +212,9 @@ class GrowthFragmentation(JumpModel):
         >>> print(f"{fit.rate:.1f} {fit.ruin_probability(1.1):.2f}")
         0.5 0.46
         """
-        model = _plug_in(checked_record(waits, fractions, method, rate_bounds), growth, threshold)
+        record = checked_record(waits, fractions, method, rate_bounds)
+        model = _plug_in(record, growth, threshold)
+        record.warn_if_rounded_away()
         if model.ruin_is_certain:
             warn(
                 "The fitted model makes ruin certain from every capital: losses outpace growth. "
@@ -259,7 +263,7 @@ class GrowthFragmentation(JumpModel):
         -----
         RuinWarning
             If a value within a horizon may be off by more than 1% of itself. Also if a
-            loss typically takes under 1e-10 of the capital, or `rate` is over 20,000 times
+            loss typically takes under 1e-10 of the capital, or `rate` is over 3,000 times
             `growth`.
 
         Examples

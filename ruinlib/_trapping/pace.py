@@ -1,7 +1,7 @@
 """The rates of growth and of losses that a survey itself shows. Capital is in thresholds.
 
 A loss can only slow a path down, so the fastest stretches of the paths grow at the true rate.
-Every step that falls short of that rate had a loss.
+A step that keeps up with that rate, to within rounding, is *quiet*. Any other had a loss.
 """
 
 import math
@@ -14,19 +14,35 @@ from .rounding import Cells
 from .steps import Steps, coordinate
 
 RICHEST = 1e200  # more counts as this, so that a path which overflowed can still be used
+_SLACK = 1e-3  # of a step's growth: a smaller shortfall is no loss, and moves the count as little
 _FEWEST_QUIET = 0.05  # of the steps. If fewer keep up with the fastest, that one proves nothing
+_SURELY_SOME = 15  # quiet steps expected at one time. Then none has a chance under exp(-15)
+_NEARLY_EVEN = 0.25  # of a step: how far rounding may have moved a time off an even grid
 
 
 @dataclass(frozen=True)
 class Pace:
-    """The rates to compute with."""
+    """The rates to compute with, and what casts doubt on them."""
 
     growth: float  # the stated rate, moved no further than the records demand
     sure_growth: float  # the true rate is no lower, so a step that falls short of it had a loss
-    loss_rate: float
-    seen_growth: float  # the rate of the fastest stretch, whether or not we believe it
-    unseen_share: float  # of growth, that was lost in amounts too small to show in one step
-    losses_are_faint: bool  # whether most of those seen would be hidden by cells twice as wide
+    seen_growth: float  # the rate of the fastest stretches, whether or not we believe it
+    loss_rate: float = 0.0
+    unseen_share: float = 0.0  # of growth, that was lost in amounts too small to show in one step
+    losses_are_faint: bool = False  # most of those seen would be hidden by cells twice as wide
+    is_confirmed: bool = True  # enough steps are quiet to show the rate of growth
+    is_steady: bool = True  # there are quiet steps at every time
+
+
+def unrounded_times(paths: Cells, times: Array) -> Array:
+    """An even grid in place of nearly even times, if the paths grow more steadily on it.
+
+    Months written as 0.08, 0.17, 0.25 make some steps look too fast, and the rest like losses.
+    """
+    even, step = np.linspace(times[0], times[-1], times.size, retstep=True)
+    if not _SLACK * step / 4 < abs(times - even).max() < _NEARLY_EVEN * step:
+        return times
+    return min(times, even, key=lambda grid: _growth_limits(paths, grid)[0])
 
 
 def pace_of(paths: Cells, times: Array, stated: float) -> Pace:
@@ -36,36 +52,51 @@ def pace_of(paths: Cells, times: Array, stated: float) -> Pace:
     least, most = _growth_limits(paths, times)
     seen = min(max(stated, least), most)
     if not can_grow.any():
-        return Pace(stated, 0.0, 0.0, seen if least > 0 else stated, 0.0, False)
+        return Pace(stated, 0.0, max(stated, least))
 
-    growth, sure = seen, max(least, 0.0)
+    sure = max(least, 0.0) * (1 - _SLACK)
     is_quiet = can_grow & ~steps.had_a_loss(sure)
     if seen <= 0 or is_quiet.sum() < _FEWEST_QUIET * can_grow.sum():
-        growth = sure = stated
-        is_quiet = can_grow & ~steps.had_a_loss(stated)
+        sure = stated * (1 - _SLACK)
+        loss_rate = _loss_rate(can_grow, can_grow & ~steps.had_a_loss(sure), steps.length)
+        return Pace(stated, sure, seen, loss_rate, is_confirmed=False)
 
-    # A step of length h has no loss with the chance exp(-rate h). The halves keep it positive.
-    quiet_share = (is_quiet.sum() + 0.5) / (can_grow.sum() + 0.5)
-    mean_length = np.average(steps.length, weights=can_grow.sum(axis=0))
-    loss_rate = -math.log(quiet_share) / mean_length
+    loss_rate = _loss_rate(can_grow, is_quiet, steps.length)
+    expected_quiet = can_grow.sum(axis=0) * np.exp(-loss_rate * steps.length)
+    is_steady = is_quiet.any(axis=0)[expected_quiet > _SURELY_SOME].all()
 
     losses = (can_grow & ~is_quiet).sum()
     plain_losses = (can_grow & steps.widened(2).had_a_loss(sure)).sum()
-    are_faint = bool(plain_losses <= losses / 2)
-    unseen = _unseen_share(paths, growth * times, is_quiet)
-    return Pace(growth, sure, loss_rate, seen, unseen, are_faint)
+    are_faint = plain_losses <= losses / 2
+
+    lengths, gains = _quiet_runs(paths, times, is_quiet)
+    if not are_faint:  # then the longest quiet runs had no loss, and they limit the rate best
+        seen = min(seen, max(least, gains[lengths == lengths.max()].max() / lengths.max()))
+    unseen = np.maximum(seen * lengths - gains, 0).sum() / (seen * lengths.sum())
+    return Pace(
+        seen,
+        sure,
+        seen,
+        loss_rate,
+        unseen_share=float(unseen),
+        losses_are_faint=bool(are_faint),
+        is_steady=bool(is_steady),
+    )
 
 
-def _unseen_share(paths: Cells, reaches: Array, is_quiet: Array) -> float:
-    """By what share runs of steps with no visible loss surely fall short of their reach."""
-    if not is_quiet.any():
-        return 0.0
+def _loss_rate(can_grow: Array, is_quiet: Array, lengths: Array) -> float:
+    """The rate at which a step of the mean length is quiet as often as was seen."""
+    quiet_share = (is_quiet.sum() + 0.5) / (can_grow.sum() + 0.5)  # the halves keep it positive
+    return float(-math.log(quiet_share) / np.average(lengths, weights=can_grow.sum(axis=0)))
+
+
+def _quiet_runs(paths: Cells, times: Array, is_quiet: Array) -> tuple[Array, Array]:
+    """The length of each unbroken run of quiet steps, and the most that it gained in c."""
     changes = np.diff(is_quiet.astype(int), axis=1, prepend=0, append=0)
     path, first = np.nonzero(changes == 1)
     _, last = np.nonzero(changes == -1)
-    reach = reaches[last] - reaches[first]
-    most_gained = coordinate(paths[path, last].high) - coordinate(paths[path, first].low)
-    return float(np.maximum(reach - most_gained, 0).sum() / reach.sum())
+    gains = coordinate(paths[path, last].high) - coordinate(paths[path, first].low)
+    return times[last] - times[first], gains
 
 
 def _growth_limits(paths: Cells, times: Array) -> tuple[float, float]:
@@ -75,12 +106,12 @@ def _growth_limits(paths: Cells, times: Array) -> tuple[float, float]:
     of 1, 2, 4, ... steps are tried, since rounding blurs the long ones least.
     """
     low, high = coordinate(paths.low), coordinate(paths.high)
-    is_free = paths.low > 1
+    is_an_end = (paths.low > 1) & (paths.x < RICHEST)
     least, most = -math.inf, math.inf
     lag = 1
     while lag < times.size:
         spans = times[lag:] - times[:-lag]
-        rates = np.where(is_free[:, lag:], (low[:, lag:] - high[:, :-lag]) / spans, -np.inf)
+        rates = np.where(is_an_end[:, lag:], (low[:, lag:] - high[:, :-lag]) / spans, -np.inf)
         path, first = np.unravel_index(rates.argmax(), rates.shape)
         if rates[path, first] > least:
             least = rates[path, first]
