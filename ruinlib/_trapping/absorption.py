@@ -57,9 +57,9 @@ def warn_if_out_of_reach(drops: Drops, k: float) -> None:
         )
     elif k > _MOST_K:
         warn(
-            f"rate / growth is {k:.3g}. Beyond {_MOST_K:,}, the probability of trapping changes too "
-            "sharply with the capital for the solver, and may be wrong. It falls from near 1 to "
-            f"near 0 at about {1 / (1 - k * drops.mean):.6g} times the threshold, where growth "
+            f"rate / growth is {k:.3g}. Beyond {_MOST_K:,}, the probability of trapping changes "
+            "too sharply with the capital for the solver, and may be wrong. It falls from near 1 "
+            f"to near 0 at about {1 / (1 - k * drops.mean):.6g} times the threshold, where growth "
             "makes up for the mean loss. Check it with simulate_ruin."
         )
 

@@ -100,9 +100,9 @@ class Survey:
         tolerable = max(self._sampling_error, _LARGE_ROUNDING * self.estimate().value)
         if seen > stated * (1 + _GROWTH_SLACK):
             warn(
-                f"Some paths grow at the rate {seen:.3g}, but growth is {stated:.3g}. Check growth, "
-                "threshold and the unit of times. If they are right, the records have errors "
-                "beyond rounding, which the interval does not allow for."
+                f"Some paths grow at the rate {seen:.3g}, but growth is {stated:.3g}. Check "
+                "growth, threshold and the unit of times. If they are right, the records have "
+                "errors beyond rounding, which the interval does not allow for."
             )
         elif not self.pace.is_confirmed or self.pace.loss_rate * longest > _LONGEST_SPAN:
             warn(

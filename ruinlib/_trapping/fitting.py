@@ -56,9 +56,9 @@ class LossRecord:
         zero_waits = np.mean(self.waits == 0)
         if zero_waits > _MANY_ZERO_WAITS:
             warn(
-                f"{zero_waits:.0%} of the waits are 0. If each wait was rounded, the rate of losses "
-                "is too high: take them as differences of dates, whose errors cancel. If they "
-                "already are, the fit is sound."
+                f"{zero_waits:.0%} of the waits are 0. If each wait was rounded, the rate of "
+                "losses is too high: take them as differences of dates, whose errors cancel. If "
+                "they already are, the fit is sound."
             )
         is_whole = self.fractions == 1
         has_small_losses = (self.fractions[~is_whole] > _NEXT_TO_WHOLE).any()

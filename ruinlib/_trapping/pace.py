@@ -63,7 +63,7 @@ def pace_of(paths: Cells, times: Array, stated: float) -> Pace:
 
     loss_rate = _loss_rate(can_grow, is_quiet, steps.length)
     expected_quiet = can_grow.sum(axis=0) * np.exp(-loss_rate * steps.length)
-    is_steady = is_quiet.any(axis=0)[expected_quiet > _SURELY_SOME].all()
+    is_steady = is_quiet[:, expected_quiet > _SURELY_SOME].any(axis=0).all()
 
     losses = (can_grow & ~is_quiet).sum()
     plain_losses = (can_grow & steps.widened(2).had_a_loss(sure)).sum()

@@ -41,7 +41,8 @@ def estimate_crossings(
         Independent paths of capital, from one start or many. They may be rounded, to a
         unit or to significant figures: the rounding is read from the records.
     times : array_like
-        The increasing times of observation, evenly spaced or not.
+        The increasing times of observation, evenly spaced or not. Nearly even times
+        are taken as rounded, if the paths fit an even grid better.
     level : float
         The level, above the threshold. A start exactly at the level is not a crossing.
     growth, threshold : float
@@ -73,7 +74,8 @@ def estimate_crossings(
     -----
     RuinWarning
         If the steps are too long, the rounding is too coarse, rounded starts are heaped
-        on the level, or the paths contradict `growth`. ``"count"`` does not warn.
+        on the level, or the paths contradict `growth` or each other.
+        ``"count"`` does not warn.
 
     Notes
     -----
