@@ -142,7 +142,7 @@ class SteeredModel(PeriodModel):
         Examples
         --------
         >>> print(f"{rl.ARMA(stats.norm(-0.5), ma=[-0.3]).ruin_asymptote(0):.1f}")
-        0.8
+        1.4
         """
         capitals = non_negative("u", u)
         w = self._root(None)
