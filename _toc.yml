@@ -23,6 +23,7 @@ parts:
       - file: book/notation
       - file: book/api
       - file: book/methods
+      - file: book/estimator
       - file: book/actuar
       - file: book/benchmarks
       - file: book/references

@@ -1,6 +1,7 @@
 """Where each public name lives."""
 
 from ._adjustment.blocks import block_curve
+from ._adjustment.dependence import DependenceDiagnosis, diagnose_dependence
 from ._adjustment.estimators import estimate_adjustment
 from ._classical.interest import EmbrechtsSchmidli
 from ._classical.models import CramerLundberg, SparreAndersen
@@ -30,6 +31,7 @@ __all__ = [
     "ClaimLaw",
     "Claims",
     "CramerLundberg",
+    "DependenceDiagnosis",
     "DivergenceError",
     "EmbrechtsSchmidli",
     "Estimate",
@@ -48,6 +50,7 @@ __all__ = [
     "abscissa_of_convergence",
     "analyze",
     "block_curve",
+    "diagnose_dependence",
     "diagnose_tail",
     "estimate_abscissa",
     "estimate_adjustment",

@@ -7,13 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._foundations.checks import Array, choice, count
+from .._foundations.errors import warn
 from .._foundations.estimate import Estimate
 from .._tails.diagnosis import TailDiagnosis, diagnose
 from .blocks import block_estimate
-from .doubts import warn_if_doubtful
+from .default import default_fit
+from .doubts import dependence_doubt, model_doubt, profit_doubt, sample_doubt, tail_doubt
 from .empirical import Root, normalise, require_root
 from .filters import HIGHEST_ORDER, fit_arma
-from .ratio import ratio_estimate, solve
+from .margins import Margin, limits
+from .ratio import solve
 
 _OBSERVATIONS_PER_COEFFICIENT = 10  # the least for an ARMA fit: a rule of thumb
 
@@ -32,6 +35,11 @@ class AdjustmentEstimate(Estimate):
 
     block: int
     tail: TailDiagnosis
+    _added: float  # the relative standard error of the part that is added to the estimate
+    _margin: Margin  # of the parts that multiply it
+
+    def _limits(self, tail: float) -> tuple[float, float]:
+        return limits(float(self.value), self._added, self._margin, tail)
 
 
 def estimate_adjustment(
@@ -48,9 +56,10 @@ def estimate_adjustment(
     x : array_like
         Consecutive increments: claims minus premium.
     method : {"auto", "blocks", "arma"}
-        ``"auto"`` estimates w^d and assumes no model. It filters out the
-        autocorrelation, then solves ``M_r(t) / M_(r-1)(t) = 1``, where M_r is the
-        empirical m.g.f. of overlapping sums of r values.
+        ``"auto"`` estimates w^d and assumes no model. It filters out seasons
+        and autocorrelation, then solves ``M_r(t) / M_(r-1)(t) = 1``, where M_r is
+        the empirical m.g.f. of overlapping sums of r values. Last, it allows for
+        slow changes of level or spread that outlast the block.
 
         ``"blocks"`` is the estimator of Cossette, Marceau and Maume-Deschamps:
         the root of the empirical m.g.f. of sums over disjoint blocks. It and its
@@ -60,7 +69,8 @@ def estimate_adjustment(
         Gerber's relation to the residuals. It is biased if the model is wrong.
     block : int, optional
         The block length r. By default ``"auto"`` chooses it from the strength of
-        the dependence, and ``"blocks"`` by the paper's monotone rule.
+        the dependence, and ``"blocks"`` by the paper's monotone rule. If it is
+        given, slower dependence widens the interval but does not move the value.
     order : (int, int), optional
         The order (p, q) for ``"arma"``. By default Schwarz's criterion chooses
         it, up to (2, 2).
@@ -70,7 +80,9 @@ def estimate_adjustment(
     Estimate
         It has two more attributes: ``block``, the length used, and ``tail``, the
         `TailDiagnosis` of the increments (after the filter, if there was one).
-        The standard error allows for dependence and for the fitted filter.
+        The interval is always positive. For ``"auto"`` it also carries the doubt
+        about the filter and the block, so it is not symmetric: use
+        ``confidence_interval``, not a multiple of ``stderr``.
 
     Raises
     ------
@@ -84,8 +96,13 @@ def estimate_adjustment(
     -----
     RuinWarning
         If the tail is too heavy for the estimate or its interval to be trusted,
-        or if a few observations carry the estimate. A sample has a root even
-        when its law has none.
+        if the record does not establish a profit, if a few observations carry the
+        estimate, or if ruin depends on spells of which the record shows too few.
+        A sample has a root even when its law has none.
+
+    See Also
+    --------
+    diagnose_dependence : The evidence of dependence, ready to plot.
 
     Examples
     --------
@@ -104,17 +121,28 @@ def estimate_adjustment(
         block = _checked_block(block, data.size)
 
     if method == "auto":
-        root = ratio_estimate(data, block)
-    elif method == "blocks":
-        root = block_estimate(data, block)
+        fit = default_fit(data, block)
+        root, added, margin = fit.root, fit.added, fit.margin
+        method_doubt = dependence_doubt(fit)
     else:
-        root = _arma_estimate(data, order)
+        root = block_estimate(data, block) if method == "blocks" else _arma_estimate(data, order)
+        added, margin = root.stderr / root.value, Margin()
+        method_doubt = model_doubt(root) if method == "arma" else None
 
     tail = diagnose(root.record)
-    warn_if_doubtful(data, root, tail)
+    low, _ = limits(root.value, added, margin, tail=0.025)
+    doubt = (  # only the gravest is given
+        tail_doubt(data, root, low, tail)
+        or profit_doubt(root, margin)
+        or sample_doubt(root)
+        or method_doubt
+    )
+    if doubt:
+        warn(doubt)
     if tail.decay_rate is not None:
         tail = replace(tail, decay_rate=tail.decay_rate / unit)
-    return AdjustmentEstimate(root.value / unit, root.stderr / unit, root.block, tail)
+    value, stderr = root.value / unit, root.stderr / unit
+    return AdjustmentEstimate(value, stderr, root.block, tail, added, margin)
 
 
 def _arma_estimate(x: Array, order: tuple[int, int] | None) -> Root:

@@ -4,7 +4,8 @@ With c = x - mean(x), the residuals e of a filter solve
 
     c[n] = sum ar[i] c[n-1-i] + e[n] + sum ma[j] e[n-1-j].
 
-The filtered record is mean(x) plus the residuals times the gain, (1 + sum ma) / (1 - sum ar).
+The filtered record is mean(x) plus the centred residuals times the gain,
+(1 + sum ma) / (1 - sum ar).
 """
 
 import itertools
@@ -12,15 +13,14 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from .._foundations.checks import Array
 from .._foundations.errors import warn
 from .series import fit_autoregression
 
-# These two were set by simulation.
-_MA_TERMS = (0.0, -0.5, -0.75, -0.88, -0.95, 0.6)  # closer together near -1, where memory is long
-_PENALTY = 4  # between Akaike's criterion, which overfits, and Schwarz's, which underfits
+_MA_STARTS = (0.0, -0.5, -0.75, -0.88, -0.95, 0.6)  # closer together near -1, where memory is long
 
 HIGHEST_ORDER = 2  # of p and of q, when the order of an ARMA fit is left to the data: nine fits
 
@@ -35,10 +35,15 @@ _NEARLY_ZERO = 1e-300  # stands in for the sum of squares of a perfect fit, whic
 
 
 class Filter:
-    """The record `x` seen as an ARMA process with the given coefficients."""
+    """The record `x` seen as an ARMA process with the given coefficients.
 
-    def __init__(self, x: Array, ar: Array, ma: Array) -> None:
+    If it is `sparse`, the coefficients that are 0 were not fitted.
+    """
+
+    def __init__(self, x: Array, ar: Array, ma: Array, *, sparse: bool = False) -> None:
         self.x = x
+        self._ar_lags = 1 + (np.flatnonzero(ar) if sparse else np.arange(ar.size))
+        self._ma_lags = 1 + (np.flatnonzero(ma) if sparse else np.arange(ma.size))
         self.ar, self.ma = ar, ma
         self._ar_polynomial = np.append(1, -ar)
         self._ma_polynomial = np.append(1, ma)
@@ -46,8 +51,8 @@ class Filter:
 
     @property
     def n_coefficients(self) -> int:
-        """p + q."""
-        return self.ar.size + self.ma.size
+        """How many were fitted."""
+        return self._ar_lags.size + self._ma_lags.size
 
     @property
     def is_stable(self) -> bool:
@@ -67,7 +72,7 @@ class Filter:
         """The filtered record, z. Its sums differ from those of x only at the ends."""
         if self.n_coefficients == 0:
             return self.x
-        return float(self.x.mean()) + self.gain * self.residuals
+        return float(self.x.mean()) + self.gain * (self.residuals - self.residuals.mean())
 
     def score(self, penalty: float = 0) -> float:
         """An information criterion: Akaike's for a penalty of 2. Less is better."""
@@ -84,8 +89,9 @@ class Filter:
         """
         regressors = self._regressors()
         # The derivative of log(gain) in a coefficient is 1 over the sum of its polynomial.
-        sums = [self._ar_polynomial.sum()] * self.ar.size
-        sums += [self._ma_polynomial.sum()] * self.ma.size
+        sums = [self._ar_polynomial.sum()] * self._ar_lags.size
+        sums += [self._ma_polynomial.sum()] * self._ma_lags.size
+        weights = weights - weights.mean()  # since `filtered` keeps the mean of x
         weighted_residuals = weights @ self.residuals
         gradient = [
             self.gain * (weighted_residuals / polynomial_sum - weights @ regressor)
@@ -111,25 +117,9 @@ class Filter:
 
     def _regressors(self) -> list[Array]:
         """Minus the derivative of the residuals in each coefficient: first `ar`, then `ma`."""
-        for_ar = _lagged(_undo_ma(self.x - self.x.mean(), self.ma), self.ar.size)
-        for_ma = _lagged(_undo_ma(self.residuals, self.ma), self.ma.size)
+        for_ar = _lagged(_undo_ma(self.x - self.x.mean(), self.ma), self._ar_lags)
+        for_ma = _lagged(_undo_ma(self.residuals, self.ma), self._ma_lags)
         return for_ar + for_ma
-
-
-def no_filter(x: Array) -> Filter:
-    """The filter that does nothing."""
-    return Filter(x, np.empty(0), np.empty(0))
-
-
-def fit_filter(x: Array) -> Filter:
-    """The default estimator's filter: an autoregression, and perhaps one MA term b.
-
-    The MA term lets a few coefficients catch a faint but lasting correlation,
-    which an autoregression alone would cut short.
-    """
-    ma_parts = (np.empty(0) if b == 0 else np.array([b]) for b in _MA_TERMS)
-    candidates = (_fit_given_ma(x, ma, penalty=_PENALTY) for ma in ma_parts)
-    return min(candidates, key=lambda fit: fit.score(_PENALTY))
 
 
 def fit_arma(x: Array, order: tuple[int, int] | None) -> Filter:
@@ -151,8 +141,8 @@ def _least_squares(x: Array, p: int, q: int) -> tuple[Filter, float]:
 
     It takes Gauss-Newton steps from the best of a few starts.
     """
-    ma_parts = [np.empty(0)] if q == 0 else [np.append(b, np.zeros(q - 1)) for b in _MA_TERMS]
-    starts = (_fit_given_ma(x, ma, order=p) for ma in ma_parts)
+    ma_parts = [np.empty(0)] if q == 0 else [np.append(b, np.zeros(q - 1)) for b in _MA_STARTS]
+    starts = (_fit_given_ma(x, ma, p) for ma in ma_parts)
     fit = min(starts, key=Filter.score)
     for _ in range(_MOST_STEPS):
         previous, fit = fit, fit.improved()
@@ -162,11 +152,10 @@ def _least_squares(x: Array, p: int, q: int) -> tuple[Filter, float]:
     return fit, fall
 
 
-def _fit_given_ma(x: Array, ma: Array, *, penalty: float = 0, order: int | None = None) -> Filter:
+def _fit_given_ma(x: Array, ma: Array, order: int) -> Filter:
     """Undo the moving average `ma`, and fit an autoregression to what is left."""
     v = _undo_ma(x - x.mean(), ma)
-    ar, _ = fit_autoregression(v, penalty=penalty, order=order)
-    return Filter(x, ar, ma)
+    return Filter(x, fit_autoregression(v, order), ma)
 
 
 def _undo_ma(series: Array, ma: Array) -> Array:
@@ -174,10 +163,11 @@ def _undo_ma(series: Array, ma: Array) -> Array:
     return np.asarray(lfilter([1], np.append(1, ma), series))
 
 
-def _lagged(series: Array, most: int) -> list[Array]:
-    """The series delayed by 1, ..., `most` periods, with zeros before its start."""
+def _lagged(series: Array, lags: NDArray[np.intp]) -> list[Array]:
+    """The series delayed by each of the lags, with zeros before its start."""
+    most = max(lags, default=0)
     padded = np.append(np.zeros(most), series)
-    return [padded[most - lag : -lag] for lag in range(1, most + 1)]
+    return [padded[most - lag : -lag] for lag in lags]
 
 
 def _solve_gram(columns: list[Array], right: list[float]) -> Array:

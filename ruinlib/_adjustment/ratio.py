@@ -1,42 +1,23 @@
-"""Our estimator of w^d: filter the record, then solve a ratio of block m.g.f.s.
+"""The root of a ratio of block m.g.f.s, and its standard error.
 
-Two facts remove the block estimator's bias, and neither assumes a model.
-
-1. A filter whose weights sum to 1 changes Y[n] only by terms at its two ends,
-   so it leaves w^d as it is. We take the filter that removes the autocorrelation.
-2. If M[r](t) = E[exp(t Y[r])] is close to K(t) exp(r c(t)), then the ratio
-   M[r] / M[r-1] is close to exp(c(t)). The factor K, which is the cause of the
-   1/r bias, cancels. Every window of r values is used, overlapping or not.
-
-The block length then has only to cover what the filter missed. A longer block
-has fewer effective observations, since rarer windows carry the average. So we
-test how much dependence there is, and spend observations accordingly.
-
-The steps and their names are those of "The default estimator, step by step" in
-the book's chapter on claim counts: x is the record, and z the filtered record.
+If M[r](t) = E[exp(t Y[r])] is close to K(t) exp(r c(t)), then the ratio M[r] / M[r-1] is
+close to exp(c(t)). The factor K, which is the cause of the block estimator's 1/r bias,
+cancels. Every window of r values of the filtered record z is used, overlapping or not.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 
 from .._foundations.checks import Array
 from .._foundations.errors import NoCoefficientError
 from .._foundations.roots import lundberg_root
-from .empirical import Root, log_mean_exp, require_root, sample_root
-from .filters import Filter, fit_filter, no_filter
+from .empirical import Root, log_mean_exp, sample_root
+from .filters import Filter
 from .series import long_run_variance, window_sums
 
-# These were set by simulation.
-_MEMORIES = (0.5, 0.85, 0.96)  # the recent past reaches back about 2, 7 and 25 periods
-_SIGNIFICANT = 3.0  # the largest score passes this in a few per cent of independent records
-# A block may divide the effective number of observations by n**gamma.
-_GAMMA_IF_INDEPENDENT = 0.06  # the filter left no dependence that we can find: a safeguard
-_GAMMA_IF_DEPENDENT = 0.18  # it left some: a block about three times as long
 _HIGHEST_ROOT = 4  # times the root for single values. Far out, one window decides each m.g.f.
-
 _GUESS = 0.9  # times the root for single values: it only starts the search
 _TOLERANCE = 1e-10  # relative: far below any sampling error
 
@@ -49,59 +30,8 @@ class _Windows(NamedTuple):
     short: Array  # the window less its last value
 
 
-def ratio_estimate(x: Array, block: int | None) -> Root:
-    """Estimate w^d, with blocks of the given length or of one chosen from the data."""
-    require_root(x)
-    if not _is_dependent(x):  # step 1
-        return solve(no_filter(x), 1 if block is None else block)
-    fit = fit_filter(x)  # steps 2 and 3
-    if block is not None:
-        return solve(fit, block)
-    r = _choose_block(fit.filtered)  # step 4
-    while True:  # step 5
-        try:
-            return solve(fit, r)
-        except NoCoefficientError:  # too few losing windows this long; r = 1 always has a root
-            r = (r + 1) // 2
-
-
-def _is_dependent(x: Array) -> bool:
-    """Step 1: whether recent levels or sizes predict the next level or size."""
-    level = x - x.mean()
-    size = abs(level)
-    size -= size.mean()
-    series = []
-    for f in (level, size):
-        norm = math.sqrt(f @ f)
-        if norm > 0:  # the sizes can all be the same
-            series.append(f / norm)
-    for m in _MEMORIES:
-        for past in series:
-            # An average of the earlier values with the weights m**lag, scaled to keep the norm.
-            recent_past = lfilter([0, math.sqrt(1 - m**2)], [1, -m], past)
-            for now in series:
-                score = (recent_past @ now) * math.sqrt(x.size)  # standard normal if independent
-                if abs(score) > _SIGNIFICANT:
-                    return True
-    return False
-
-
-def _choose_block(z: Array) -> int:
-    """Step 4: the r at which the effective number of observations is down by n**gamma.
-
-    Each period after the first divides that number by about V = mean(exp(2 w z)),
-    where w is the root for single values.
-    """
-    n = z.size
-    gamma = _GAMMA_IF_DEPENDENT if _is_dependent(z) else _GAMMA_IF_INDEPENDENT
-    single = sample_root(z)
-    log_v = log_mean_exp(2 * single, z, float(z.max()))
-    further_periods = math.ceil(gamma * math.log(n) / log_v)
-    return 1 + min(further_periods, math.isqrt(n))
-
-
 def solve(fit: Filter, r: int) -> Root:
-    """Step 5: the root of M[r] = M[r-1] for the filtered record, with its standard error."""
+    """The root of M[r] = M[r-1] for the filtered record, with its standard error."""
     z = fit.filtered
     mean = float(z.mean())
     single = sample_root(z)

@@ -1,9 +1,11 @@
-"""Tools for time series: block and window sums, autoregressions and the long-run variance."""
+"""Tools for time series: sums, covariances, autoregressions and the long-run variance."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import fft
 
 from .._foundations.checks import Array
 
@@ -12,7 +14,11 @@ _AKAIKE = 2  # the penalty for each coefficient in Akaike's criterion
 # Rules of thumb for the highest order that is tried.
 _ORDERS_PER_DECADE = 10  # it grows like log10(n)
 _OBSERVATIONS_PER_ORDER = 10  # and is held lower in a short series
-_PERFECT_FIT = 1e-12  # with this share of the variance left, a further order would fit rounding
+PERFECT_FIT = 1e-12  # with this share of the variance left, a further order would fit rounding
+
+LONGEST_SEASON = 366  # a year of days
+_SEASONS_PER_RECORD = 4  # the least in which a season can show itself
+_MOST_LAGS = 4096  # of covariances: eight times the longest memory that is looked for
 
 
 def block_sums(x: Array, r: int) -> Array:
@@ -34,25 +40,25 @@ def window_sums(x: Array, r: int) -> Array:
     return totals[r:] - totals[:-r]
 
 
-def fit_autoregression(
-    x: Array, *, penalty: float, order: int | None = None
-) -> tuple[Array, float]:
-    """Return the coefficients and the innovation variance of the best autoregression.
+def fit_autoregression(x: Array, order: int) -> Array:
+    """The coefficients of an autoregression of the given order."""
+    ar, _ = list(_autoregressions(x, order))[-1]
+    return np.pad(ar, (0, order - ar.size))
+
+
+def _best_autoregression(x: Array) -> tuple[Array, float]:
+    """The coefficients and the innovation variance that Akaike's criterion chooses.
 
     Every order up to min(10 log10(n), n / 10) is tried. The best has
-    the least ``n log(variance) + penalty * order``, so a penalty of 2 is Akaike's.
-    A given `order` is used as it is.
+    the least ``n log(variance) + 2 * order``.
     """
     n = x.size
-    if order is not None:
-        ar, variance = list(_autoregressions(x, order))[-1]
-        return np.pad(ar, (0, order - ar.size)), variance
     highest = min(int(_ORDERS_PER_DECADE * math.log10(n)), n // _OBSERVATIONS_PER_ORDER)
     fits = _autoregressions(x, highest)
     best_ar, best_variance = next(fits)
     for ar, variance in fits:
         # The criterion without its logarithm, since a variance can be 0.
-        handicap = math.exp(penalty * (ar.size - best_ar.size) / n)
+        handicap = math.exp(_AKAIKE * (ar.size - best_ar.size) / n)
         if variance * handicap < best_variance:
             best_ar, best_variance = ar, variance
     return best_ar, best_variance
@@ -65,15 +71,15 @@ def _autoregressions(x: Array, highest: int) -> Iterator[tuple[Array, float]]:
     """
     n = x.size
     centred = x - x.mean()
-    covariances = np.array([centred[: n - j] @ centred[j:] for j in range(highest + 1)]) / n
+    covariance = np.array([centred[: n - j] @ centred[j:] for j in range(highest + 1)]) / n
     ar = np.empty(0)
-    variance = float(covariances[0])
+    variance = float(covariance[0])
     yield ar, variance
     for lag in range(1, highest + 1):
-        if variance <= _PERFECT_FIT * covariances[0]:
+        if variance <= PERFECT_FIT * covariance[0]:
             return
-        explained = ar @ covariances[lag - 1 : 0 : -1]
-        partial_correlation = (covariances[lag] - explained) / variance
+        explained = ar @ covariance[lag - 1 : 0 : -1]
+        partial_correlation = (covariance[lag] - explained) / variance
         ar = np.append(ar - partial_correlation * ar[::-1], partial_correlation)
         variance = variance * (1 - partial_correlation**2)
         yield ar, variance
@@ -86,5 +92,24 @@ def long_run_variance(x: Array) -> float:
     """
     batch = math.ceil(x.size / _LONGEST_SERIES)
     sums = block_sums(x, batch)
-    ar, variance = fit_autoregression(sums, penalty=_AKAIKE)
+    ar, variance = _best_autoregression(sums)
     return variance / (1 - float(ar.sum())) ** 2 / batch
+
+
+def longest_season(n: int) -> int:
+    """The longest season that is looked for in a record of n periods."""
+    return min(n // _SEASONS_PER_RECORD, LONGEST_SEASON)
+
+
+def covariances(*series: Array) -> Array:
+    """Entry [i, j, lag] is the sample covariance of series i with series j, `lag` periods later."""
+    n = series[0].size
+    n_lags = min(n, _MOST_LAGS)
+    size = fft.next_fast_len(n + n_lags, real=True)  # padded, so that the ends do not meet
+    transforms = [fft.rfft(values - values.mean(), size) for values in series]
+    result = np.empty((len(series), len(series), n_lags))
+    lags = np.arange(n_lags)
+    for i, j in itertools.combinations_with_replacement(range(len(series)), 2):
+        sums = fft.irfft(transforms[i].conj() * transforms[j], size)
+        result[i, j], result[j, i] = sums[lags], sums[-lags]
+    return result / n
