@@ -9,6 +9,7 @@ A candidate has three parts, each of which may be absent:
 Every candidate is scored from the record's covariances alone, as in Whittle's likelihood.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -31,6 +32,7 @@ _MEMORIES_PER_RECORD = 30  # a longer memory cannot be told from an error in the
 _PENALTY = 4  # between Akaike's criterion, which overfits, and Schwarz's, which underfits
 _SEARCH = 3  # times log(lag), if a lag was searched for. Above 2, false finds stay rare in all
 _HOPELESS = 2  # further lags that do not pay, after which the search ends
+_OUTLIERS = 5  # values, of which any two might fake a season
 _MOST_LAGS = 40  # in one autoregression: it bounds the time on a very long record
 
 
@@ -102,12 +104,13 @@ def _candidates(x: Array) -> Iterator[_Candidate]:
 def _filters_of(cycle: Cycle, covariance: Array) -> Iterator[_Candidate]:
     """The autoregressions with no MA term, and then with each of them."""
     n = cycle.record.size
+    costs = _search_costs(cycle.record, covariance[: longest_season(n) + 1])
 
     def with_ma(b: float, lag: int) -> list[_Candidate]:
-        undone = _undo_ma(covariance, b, lag)[: longest_season(n) + 1]
+        undone = _undo_ma(covariance, b, lag)[: costs.size]
         cost = cycle.cost + _SEARCH * math.log(lag) - math.log(1 - abs(b))  # long memory is rarer
         start = _Candidate(cycle.record, b, lag, (), np.empty(0), float(undone[0]), cost)
-        return list(_add_lags(start, undone, n))
+        return list(_add_lags(start, undone, costs, n))
 
     autoregressions = with_ma(0.0, lag=1)
     yield from autoregressions
@@ -138,7 +141,7 @@ def _undo_ma(covariance: Array, b: float, lag: int) -> Array:
     return np.asarray(backwards[::-1].ravel()[covariance.size - 1 :])
 
 
-def _add_lags(fit: _Candidate, covariance: Array, n: int) -> Iterator[_Candidate]:
+def _add_lags(fit: _Candidate, covariance: Array, search: Array, n: int) -> Iterator[_Candidate]:
     """Yield `fit`, and then add the most useful lag again and again (forward selection)."""
     yield fit
     every_lag = np.arange(covariance.size)
@@ -150,7 +153,7 @@ def _add_lags(fit: _Candidate, covariance: Array, n: int) -> Iterator[_Candidate
     failures = 0
     while failures < _HOPELESS and len(fit.lags) < _MOST_LAGS:
         left = with_now[0] - with_now**2 / np.maximum(variances, floor)
-        costs = _search_costs(fit.lags, covariance.size)
+        costs = _costs_after(fit.lags, search)
         scores = n * np.log(np.maximum(left, floor) / with_now[0]) + costs
         scores[variances <= floor] = np.inf
         lag = int(scores.argmin())
@@ -176,11 +179,25 @@ def _add_lags(fit: _Candidate, covariance: Array, n: int) -> Iterator[_Candidate
             yield fit
 
 
-def _search_costs(chosen: tuple[int, ...], size: int) -> Array:
-    """The price of each further lag. It is free if it follows from those already chosen."""
-    costs = _SEARCH * np.log(np.maximum(np.arange(size), 1))
-    season = _first_season(chosen)
-    expected = {lag + step for lag in chosen for step in (1, season) if lag + step < size}
-    costs[list(expected)] = 0
-    costs[[0, *chosen]] = np.inf
+def _search_costs(record: Array, covariance: Array) -> Array:
+    """The price of finding each lag. A lag that two outliers explain is barred."""
+    costs = _SEARCH * np.log(np.maximum(np.arange(covariance.size), 1))
+    centred = record - record.mean()
+    outliers = np.argpartition(abs(centred), -min(_OUTLIERS, record.size))[-_OUTLIERS:]
+    for i, j in itertools.combinations(outliers, 2):
+        lag = abs(i - j)
+        if 1 < lag < costs.size:
+            their_part = centred[i] * centred[j] / record.size
+            if abs(their_part) > abs(covariance[lag]) / 2:
+                costs[lag] = np.inf
     return np.asarray(costs)
+
+
+def _costs_after(chosen: tuple[int, ...], search: Array) -> Array:
+    """The price of each further lag. It is free if it follows from those already chosen."""
+    costs = search.copy()
+    steps = (1, _first_season(chosen))
+    expected = [lag + step for lag in chosen for step in steps if lag + step < costs.size]
+    costs[expected] = 0
+    costs[[0, *chosen]] = np.inf
+    return costs

@@ -39,7 +39,8 @@ def test_the_default_sees_dependence_that_has_no_correlation():
     model = rl.MarkovModulated([[0.95, 0.05], [0.1, 0.9]], states)
     x, w = model.sample(1_000_000, rng=1), model.adjustment_coefficient()
     assert rl.estimate_adjustment(x).value == pytest.approx(w, rel=0.06)
-    assert rl.estimate_adjustment(x, method="arma", order=(1, 0)).value > 1.15 * w
+    with pytest.warns(rl.RuinWarning, match="still dependent"):
+        assert rl.estimate_adjustment(x, method="arma", order=(1, 0)).value > 1.15 * w
 
 
 def test_the_arma_fit_is_least_squares_and_finds_its_order():
