@@ -18,6 +18,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from .._foundations.checks import Array
+from .._foundations.errors import Condition, NoCoefficientError
 from .cycles import Cycle, likely_cycles
 from .filters import Filter
 from .margins import Margin, weigh
@@ -93,24 +94,39 @@ def _as_filter(chosen: _Candidate) -> Filter:
 
 def _candidates(x: Array) -> Iterator[_Candidate]:
     """Every filter worth a look. The first does nothing."""
-    covariance = covariances(x)[0, 0]
+    covariance = _robust_covariances(x)
     yield from _filters_of(Cycle(x, cost=0), covariance)
     for cycle in likely_cycles(x, covariance):
-        left = covariances(cycle.record)[0, 0]
-        if left[0] > PERFECT_FIT * covariance[0]:  # a pure cycle leaves nothing to fit
-            yield from _filters_of(cycle, left)
+        left = _robust_covariances(cycle.record)
+        if left[0] <= PERFECT_FIT * covariance[0]:
+            condition: Condition = "no profit" if cycle.record.mean() >= 0 else "no possible loss"
+            raise NoCoefficientError(condition, "The sample is a fixed cycle, with no randomness.")
+        yield from _filters_of(cycle, left)
+
+
+def _robust_covariances(record: Array) -> Array:
+    """The covariances, less the part of any pair of outliers that would alone make a lag count."""
+    covariance = covariances(record)[0, 0]
+    centred = record - record.mean()
+    outliers = np.argpartition(abs(centred), -min(_OUTLIERS, record.size))[-_OUTLIERS:]
+    chance = 2 * covariance[0] / math.sqrt(record.size)  # two standard errors of a covariance
+    robust = covariance.copy()
+    for i, j in itertools.combinations(outliers, 2):
+        lag, their_part = abs(i - j), centred[i] * centred[j] / record.size
+        if 1 < lag < covariance.size and abs(their_part) > max(abs(covariance[lag]) / 2, chance):
+            robust[lag] -= their_part
+    return np.asarray(robust)
 
 
 def _filters_of(cycle: Cycle, covariance: Array) -> Iterator[_Candidate]:
     """The autoregressions with no MA term, and then with each of them."""
     n = cycle.record.size
-    costs = _search_costs(cycle.record, covariance[: longest_season(n) + 1])
 
     def with_ma(b: float, lag: int) -> list[_Candidate]:
-        undone = _undo_ma(covariance, b, lag)[: costs.size]
+        undone = _undo_ma(covariance, b, lag)[: longest_season(n) + 1]
         cost = cycle.cost + _SEARCH * math.log(lag) - math.log(1 - abs(b))  # long memory is rarer
         start = _Candidate(cycle.record, b, lag, (), np.empty(0), float(undone[0]), cost)
-        return list(_add_lags(start, undone, costs, n))
+        return list(_add_lags(start, undone, n))
 
     autoregressions = with_ma(0.0, lag=1)
     yield from autoregressions
@@ -141,7 +157,7 @@ def _undo_ma(covariance: Array, b: float, lag: int) -> Array:
     return np.asarray(backwards[::-1].ravel()[covariance.size - 1 :])
 
 
-def _add_lags(fit: _Candidate, covariance: Array, search: Array, n: int) -> Iterator[_Candidate]:
+def _add_lags(fit: _Candidate, covariance: Array, n: int) -> Iterator[_Candidate]:
     """Yield `fit`, and then add the most useful lag again and again (forward selection)."""
     yield fit
     every_lag = np.arange(covariance.size)
@@ -153,7 +169,7 @@ def _add_lags(fit: _Candidate, covariance: Array, search: Array, n: int) -> Iter
     failures = 0
     while failures < _HOPELESS and len(fit.lags) < _MOST_LAGS:
         left = with_now[0] - with_now**2 / np.maximum(variances, floor)
-        costs = _costs_after(fit.lags, search)
+        costs = _search_costs(fit.lags, covariance.size)
         scores = n * np.log(np.maximum(left, floor) / with_now[0]) + costs
         scores[variances <= floor] = np.inf
         lag = int(scores.argmin())
@@ -179,25 +195,11 @@ def _add_lags(fit: _Candidate, covariance: Array, search: Array, n: int) -> Iter
             yield fit
 
 
-def _search_costs(record: Array, covariance: Array) -> Array:
-    """The price of finding each lag. A lag that two outliers explain is barred."""
-    costs = _SEARCH * np.log(np.maximum(np.arange(covariance.size), 1))
-    centred = record - record.mean()
-    outliers = np.argpartition(abs(centred), -min(_OUTLIERS, record.size))[-_OUTLIERS:]
-    for i, j in itertools.combinations(outliers, 2):
-        lag = abs(i - j)
-        if 1 < lag < costs.size:
-            their_part = centred[i] * centred[j] / record.size
-            if abs(their_part) > abs(covariance[lag]) / 2:
-                costs[lag] = np.inf
-    return np.asarray(costs)
-
-
-def _costs_after(chosen: tuple[int, ...], search: Array) -> Array:
+def _search_costs(chosen: tuple[int, ...], size: int) -> Array:
     """The price of each further lag. It is free if it follows from those already chosen."""
-    costs = search.copy()
+    costs = _SEARCH * np.log(np.maximum(np.arange(size), 1))
     steps = (1, _first_season(chosen))
-    expected = [lag + step for lag in chosen for step in steps if lag + step < costs.size]
+    expected = [lag + step for lag in chosen for step in steps if lag + step < size]
     costs[expected] = 0
     costs[[0, *chosen]] = np.inf
-    return costs
+    return np.asarray(costs)

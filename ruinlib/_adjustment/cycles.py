@@ -56,11 +56,14 @@ def _likeliest_season(covariance: Array, longest: int) -> int | None:
 
 
 def _without_seasonal_means(x: Array, season: int) -> Array:
-    """The record with one common mean, in place of a mean for each period of the season."""
+    """The record with one common mean, in place of a mean for each period of the season.
+
+    That is the mean over a whole season. The record's own would count an unfinished one.
+    """
     phase = np.arange(x.size) % season
     means = np.bincount(phase, weights=x) / np.bincount(phase)
     chance = math.sqrt((x.size - 1) / (x.size - season))  # fitted means also absorb some noise
-    return np.asarray(x.mean() + (x - means[phase]) * chance)
+    return np.asarray(means.mean() + (x - means[phase]) * chance)
 
 
 def _likeliest_frequency(centred: Array) -> float | None:
@@ -85,8 +88,8 @@ def _likeliest_frequency(centred: Array) -> float | None:
 
 
 def _without_wave(x: Array, frequency: float) -> Array:
-    """The record less the sine wave of that frequency which fits it best. Its mean stays."""
+    """The record less the sine wave of that frequency which fits it best."""
     angles = 2 * np.pi * frequency * np.arange(x.size)
     waves = np.column_stack([np.cos(angles), np.sin(angles)])
-    waves -= waves.mean(axis=0)
-    return np.asarray(x - waves @ np.linalg.lstsq(waves, x, rcond=None)[0])
+    sizes, *_ = np.linalg.lstsq(waves - waves.mean(axis=0), x, rcond=None)
+    return np.asarray(x - waves @ sizes)

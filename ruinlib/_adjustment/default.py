@@ -47,9 +47,13 @@ class Fit(NamedTuple):
 
 def default_fit(x: Array, block: int | None) -> Fit:
     """Estimate w^d, with blocks of the given length or of one chosen from the data."""
-    require_root(x)
     fit, filter_margin = choose_filter(x)  # step 1
     z = fit.filtered
+    if z.max() <= 0 < x.max():
+        raise NoCoefficientError(
+            "no possible loss", "Without its cycle and autocorrelation, the sample has no loss."
+        )
+    require_root(z)
     before = examine(fit.x)  # step 2
     after = before if z is fit.x else examine(z)
     if block is not None:

@@ -14,10 +14,12 @@ from .margins import Margin
 # These sizes are choices, not derived.
 _FEW = 5  # observations: an estimate that rests on so few is mostly chance
 _FEWEST, _OBSERVATIONS_PER_FEW = 2, 100  # fewer in a short record, where five always weigh much
+_FEWEST_LOSSES = 10  # with fewer, the record has seen too little of the tail that ruins
 _MOST_OF_IT = 0.5  # the share beyond which those few are said to carry the estimate
 _USELESS_ERROR = 10  # a standard error of this many estimates leaves not even their order of size
 _LARGEST_EXPONENT = 50  # keeps exp from overflowing. A term this large is all of the sum anyway
 _SURE_OF_PROFIT = 1.96  # standard errors of the mean
+_DRIFTING = 0.743  # the 1% point of the Cramér-von Mises law
 _PLAIN_DEPENDENCE = 4.5  # a score that the residuals of a true model almost never reach
 
 # These were set by simulation, on the tuning models of benchmarks/records.py.
@@ -33,14 +35,19 @@ def tail_doubt(x: Array, root: Root, low: float, tail: TailDiagnosis) -> str | N
 
     `tail` is the diagnosis of its record.
     """
-    w = root.value
     if tail.kind == "heavy":
         return (
             "The increments appear to have a heavy tail. If so, no adjustment coefficient exists, "
             "and this estimate understates the risk. Cap the claims, or use a heavy-tailed model."
         )
+    n_losses = np.count_nonzero(root.record > 0)
+    if n_losses < _FEWEST_LOSSES:
+        return (
+            f"A few observations carry the estimate: losses make up only {n_losses} of them. It is "
+            "probably too high, and its interval may miss. Fit a law to the claims."
+        )
     was_filtered = root.record is not x
-    if was_filtered and diagnose(x).has_mgf_at(w) is False:
+    if was_filtered and diagnose(x).has_mgf_at(low) is False:
         return (
             "The estimate exceeds the rate at which the increments' own tail decays. One large "
             "claim then ruins sooner than it says: use the decay_rate of diagnose_tail instead."
@@ -62,9 +69,10 @@ def sample_doubt(root: Root) -> str | None:
             "The blocks are too long for this record, so the estimate says nothing. Shorten them."
         )
     if share > _MOST_OF_IT:
+        remedy = "Use more data or shorter blocks." if root.block > 1 else "Use more data."
         return (
             f"A few observations carry the estimate: the {few} largest terms make up "
-            f"{min(share, 1):.0%} of it. Use more data or shorter blocks."
+            f"{min(share, 1):.0%} of it. {remedy}"
         )
     return None
 
@@ -83,7 +91,7 @@ def profit_doubt(root: Root, margin: Margin) -> str | None:
 
 
 def dependence_doubt(fit: Fit) -> str | None:
-    """Whether ruin is decided by long spells, of which a record shows few."""
+    """Whether ruin is decided by long spells or by a trend, which a record shows poorly."""
     factor = math.exp(fit.correction)
     if factor < _LARGE_CORRECTION:
         return (
@@ -97,6 +105,11 @@ def dependence_doubt(fit: Fit) -> str | None:
             "then cause ruin, and the record shows too few to say how bad, so the interval may "
             "miss. Plot diagnose_dependence, and consider a model such as MarkovModulated."
         )
+    if _drift(fit.root.record) > _DRIFTING:
+        return (
+            "The level drifts over the record, as with a trend or a lasting change. The estimate "
+            "supposes that it does not. Adjust for inflation and exposure, or use the later part."
+        )
     return None
 
 
@@ -109,6 +122,15 @@ def model_doubt(root: Root) -> str | None:
         "The residuals of the ARMA fit are still dependent, so its estimate is biased and its "
         "interval may miss. Use the default method."
     )
+
+
+def _drift(z: Array) -> float:
+    """The mean square of the running totals of z less its mean, scaled by their size by chance.
+
+    For an uncorrelated record this has the law of Cramér and von Mises's statistic.
+    """
+    totals = np.cumsum(z - z.mean())
+    return float(totals @ totals / (z.size**2 * z.var()))
 
 
 def _decisive_spell(fit: Fit) -> int | None:

@@ -97,8 +97,8 @@ def estimate_adjustment(
     RuinWarning
         If the tail is too heavy for the estimate or its interval to be trusted,
         if the record does not establish a profit, if a few observations carry the
-        estimate, or if ruin depends on spells of which the record shows too few.
-        A sample has a root even when its law has none.
+        estimate, if the level drifts, or if ruin depends on spells of which the
+        record shows too few. A sample has a root even when its law has none.
 
     See Also
     --------

@@ -30,6 +30,13 @@ class _Windows(NamedTuple):
     short: Array  # the window less its last value
 
 
+class _BlockTooLongError(NoCoefficientError):
+    """These windows have no root, which does not show that the model has none."""
+
+    def __str__(self) -> str:
+        return self._detail
+
+
 def solve(fit: Filter, r: int) -> Root:
     """The root of M[r] = M[r-1] for the filtered record, with its standard error."""
     z = fit.filtered
@@ -61,10 +68,10 @@ def _ratio_root(windows: _Windows, mean: float, single: float) -> float:
             log_ratio, mean=mean, guess=_GUESS * single, edge=highest, rtol=_TOLERANCE
         )
     except NoCoefficientError:  # which speaks of these windows, since single values have a root
-        raise NoCoefficientError(
+        raise _BlockTooLongError(
             "no possible loss",
-            f"So it seems in blocks of {windows.r}, but that block is too long for the record: "
-            "too few of its windows are losses. Use a shorter block, or leave it to be chosen.",
+            f"A block of {windows.r} is too long for the record: too few of its windows are "
+            "losses. Use a shorter block, or leave it to be chosen.",
         ) from None
 
 

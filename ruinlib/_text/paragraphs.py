@@ -143,7 +143,7 @@ def _dependent_coefficient(found: Findings, periods: Periods) -> Iterator[str]:
     if found.dependent_doubt == "no loss":
         yield f"No {periods.unit} made a loss at this premium, so the totals give no coefficient."
     elif found.dependent_doubt == "rough":
-        yield "It rests on the few worst periods, so it is rough."
+        yield "The totals say little about the worst periods and spells, so it is rough."
 
 
 def _reinsurance(cover: dict[str, Any]) -> Iterator[str]:

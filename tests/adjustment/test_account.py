@@ -70,9 +70,21 @@ class Fit:
         return self.y.mean() + self.gain * (e - e.mean())
 
 
+def amended_covariances(y):
+    n, gamma, c = len(y), covariances(y, y), y - y.mean()
+    amended = gamma.copy()
+    farthest = np.argsort(abs(c))[-5:]
+    for i in farthest:
+        for h in farthest[farthest > i + 1]:
+            term = c[i] * c[h] / n
+            if abs(term) > abs(gamma[h - i]) / 2 and abs(term) > 2 * gamma[0] / sqrt(n):
+                amended[h - i] -= term
+    return amended
+
+
 def without_seasonal_means(x):
     n = len(x)
-    rho = autocorrelations(x)
+    rho = amended_covariances(x) / x.var()
 
     def cost(S):
         return (S - 1) + 4 + 3 * log(S)
@@ -84,7 +96,7 @@ def without_seasonal_means(x):
     if merit(S) <= 0:
         return []
     means = np.array([x[phase::S].mean() for phase in range(S)])
-    y = (x - means[np.arange(n) % S]) * sqrt((n - 1) / (n - S)) + x.mean()
+    y = (x - means[np.arange(n) % S]) * sqrt((n - 1) / (n - S)) + means.mean()
     return [(y, "means", cost(S))]
 
 
@@ -102,8 +114,7 @@ def without_wave(x):
     top = optimize.minimize_scalar(lambda v: -periodogram(v), bounds=(nu - 0.5, nu + 0.5)).x
     angle = 2 * np.pi * top * i / n
     waves = np.column_stack([np.cos(angle), np.sin(angle)])
-    waves -= waves.mean(axis=0)
-    y = x - waves @ linalg.lstsq(waves, x)[0]
+    y = x - waves @ linalg.lstsq(np.column_stack([waves, np.ones(n)]), x)[0][:2]
     return [(y, "wave", 8 + 2 * log(n))]
 
 
@@ -115,7 +126,7 @@ def fits_on_the_way(y, cycle, cost, b, s):
     """The candidates with one record and one MA term."""
     n = len(y)
     K = longest_season(n)
-    gamma = covariances(y, y)
+    gamma = amended_covariances(y)
     j = np.arange(-2 * len(gamma), 2 * len(gamma))
     weights = (-b) ** abs(j) / (1 - b**2)
     padded = np.append(gamma, 0)
@@ -127,15 +138,6 @@ def fits_on_the_way(y, cycle, cost, b, s):
         a = np.linalg.solve(undone[abs(np.subtract.outer(lags, lags))], undone[lags])
         return a, undone[0] - a @ undone[lags]
 
-    size = abs(y - y.mean())
-    largest = np.argsort(size)[-5:]
-    barred = {
-        h - i
-        for i in largest
-        for h in largest
-        if 1 < h - i <= K and size[i] * size[h] > n * abs(gamma[h - i]) / 2
-    }
-
     if b != 0:
         cost += 3 * log(s) - log(1 - abs(b))
     fit = Fit(y, cycle, b, s, [], np.zeros(0), undone[0], cost)
@@ -144,7 +146,7 @@ def fits_on_the_way(y, cycle, cost, b, s):
     while failures < 2 and len(fit.lags) < 40:
         free = {k + step for k in fit.lags for step in (1, season_of(fit.lags) or 1)}
         steps = []
-        for k in set(range(1, K + 1)) - set(fit.lags) - (barred - free):
+        for k in set(range(1, K + 1)) - set(fit.lags):
             lag_cost = 0 if k in free else 3 * log(k)
             a, variance = yule_walker([*fit.lags, k])
             steps.append((n * log(variance / fit.variance) + lag_cost, k, a, variance, lag_cost))

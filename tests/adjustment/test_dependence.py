@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import linalg, signal, stats
 
 import ruinlib as rl
-from ruinlib._adjustment import choice, margins
+from ruinlib._adjustment import choice, doubts, margins
 from ruinlib._adjustment.series import covariances
 
 NOISE = stats.expon(-1, 1 / 1.2)
@@ -68,7 +68,7 @@ def test_a_fixed_wave_does_not_move_the_estimate(season, size, phase):
     x = np.random.default_rng(1).normal(-0.3, 1, 3000)
     wave = size * np.sin(2 * np.pi * np.arange(x.size) / season + phase)
     low, high = rl.estimate_adjustment(x).confidence_interval()
-    assert low < rl.estimate_adjustment(x + wave - wave.mean()).value < high
+    assert low < rl.estimate_adjustment(x + wave).value < high
 
 
 def test_a_dear_month_does_not_move_the_estimate():
@@ -78,12 +78,46 @@ def test_a_dear_month_does_not_move_the_estimate():
     assert rl.estimate_adjustment(x + cycle, block=1).value == pytest.approx(plain, rel=0.03)
 
 
+@quiet
+@pytest.mark.parametrize(("n", "month"), [(121, 0), (126, 11)])
+def test_a_yearly_premium_is_spread_over_the_year_though_the_last_is_unfinished(n, month):
+    claims = np.random.default_rng(1).gamma(25, 0.04, (30, n))
+    premiums = 12.6 * (np.arange(n) % 12 == month)
+    w = rl.ARMA(stats.gamma(25, loc=-1.05, scale=0.04)).adjustment_coefficient()
+    values = [rl.estimate_adjustment(x - premiums).value for x in claims if x.mean() < 1.04]
+    assert np.median(values) == pytest.approx(w, rel=0.25)
+
+
+@pytest.mark.parametrize("n", [127, 500])
+@pytest.mark.parametrize("cycle", [[1, -2], [3, -1, -1, -2, 0]])
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_a_cycle_that_always_ends_in_profit_has_no_coefficient(n, cycle, noise):
+    x = np.random.default_rng(1).normal(np.resize(cycle, n), noise)
+    with pytest.raises(rl.NoCoefficientError, match=r"no possible loss.*cycle"):
+        rl.estimate_adjustment(x)
+
+
+def test_a_trend_mostly_draws_a_warning_and_is_sometimes_named():
+    records = np.random.default_rng(1).normal(np.linspace(-1, 0.2, 120), size=(50, 120))
+    with pytest.warns(rl.RuinWarning) as caught:
+        list(map(rl.estimate_adjustment, records))
+    assert len(caught) >= 40
+    assert any("drifts" in str(warning.message) for warning in caught)
+
+
+def test_one_steady_record_in_a_hundred_seems_to_drift():
+    records = NOISE.rvs((5000, 200), random_state=1)
+    share = np.mean([doubts._drift(z) > doubts._DRIFTING for z in records])
+    assert 0.006 < share < 0.014
+
+
 @pytest.mark.parametrize(
     ("x", "options", "message"),
     [
         (np.random.default_rng(1).normal(-0.01, 1, 120), {}, "does not establish a profit"),
         (SLOW_SPREAD.sample(3000, rng=1), {}, "outlasts the blocks"),
         (SLOW_LEVEL.sample(100_000, rng=1), {}, "spells"),
+        (np.random.default_rng(1).normal(-2, 1, 120), {}, "losses make up only"),
         (THRESHOLD.sample(20_000, rng=1), {"method": "arma"}, "still dependent"),
     ],
 )
