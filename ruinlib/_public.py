@@ -19,7 +19,8 @@ from ._reading.reader import Claims, read_claims
 from ._stable.model import AggregatedAR1
 from ._tails.abscissa import abscissa_of_convergence, mean_excess, tail_ratio
 from ._tails.diagnosis import TailDiagnosis, diagnose_tail
-from ._tails.hill import estimate_abscissa, estimate_tail_index, hill, hill_limits
+from ._tails.estimators import estimate_abscissa, estimate_tail_index
+from ._tails.hill import hill, hill_limits
 from ._text.result import Analysis, analyze
 from ._trapping.model import FittedGrowthFragmentation, GrowthFragmentation
 from ._trapping.surveys import estimate_crossings

@@ -6,6 +6,9 @@ their standard deviation equals their mean. It is larger for a heavy tail and
 smaller for a light one. We express the comparison as the shape of the
 generalised Pareto law with the same two moments, whose standard error is
 1 / sqrt(k) for k exponential excesses.
+
+A positive shape shows only that the rate of decay is falling. Before we call the
+tail heavy, we look whether the rate levels off further out.
 """
 
 import math
@@ -16,9 +19,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._foundations.checks import Array, number, observations
+from .caps import FEW_LEVELS, piles_up
+from .plateau import levels_off
 
 Kind = Literal["heavy", "exponential", "light", "undecided"]
 
+_NO_END = (math.inf, math.inf)  # the bounds on R for a bounded tail
 _MARGIN = 0.05  # gamma laws show shapes of about this size at the thresholds that we can reach
 
 # The other sizes are choices, not derived. Each comment says what the constant is for.
@@ -27,11 +33,9 @@ _MOST_EXCESSES = 5000  # by then two standard errors are well inside the margin
 _FEWEST = 20  # excesses, below which no shape or rate is given
 _STANDARD_ERRORS = 2  # by which a finding must clear its limit: about 95% confidence
 _EXPONENTIAL_SHAPES = (-0.2, 0.15)  # a shape shown to lie between these counts as 0
-
-# A cap on the claims shows as a pile of ties at the maximum.
-_LEAST_PILE = 5  # fewer ties than this are put down to chance
-_FEW_LEVELS = 8  # distinct values: the pile is compared with so many, and a shape needs more
-_PILE_FACTOR = 2  # the pile must be this many times their usual ties, which rounding causes
+_PLAINLY_HEAVY = 4  # standard errors: a far tail this spread out needs no search for a plateau
+_MOST_FOR_PLATEAU = 20_000  # values: more would tell apart the curves of its grids
+_UNLIKELY_EXCESS = 3  # an exponential variable exceeds this many means with a chance of 5%
 _LEVELS_FOR_GAP = 3  # the unit of rounding is read from two gaps, in case one skips a level
 
 # To find the k largest of very many values, we first take a cut-off from a subsample.
@@ -70,7 +74,8 @@ class TailDiagnosis:
     shape: float | None
     n_excesses: int
     decay_rate: float | None
-    _rate_error: float = 0.0  # the relative standard error of `decay_rate`
+    _bounds: tuple[float, float] = (0.0, math.inf)  # on R, as multiples of `decay_rate`
+    _slows: bool = False  # whether the rate is shown to fall, be it to 0 or to a plateau
 
     def has_mgf_at(self, t: float) -> bool | None:
         """Say whether E[exp(t X)] appears finite at t > 0.
@@ -86,7 +91,8 @@ class TailDiagnosis:
         Returns
         -------
         bool or None
-            None if the sample cannot tell.
+            None if the sample cannot tell. Even in a heavy tail it cannot, for a
+            `t` so small that exp(t x) hardly grows over the range of the data.
 
         Raises
         ------
@@ -100,17 +106,16 @@ class TailDiagnosis:
         [True, None, False]
         """
         t = number("t", t, above=0)
-        if self.kind == "heavy":
-            return False
-        if self.kind == "light":
+        least, most = self._bounds
+        if least == math.inf:
             return True
         if self.decay_rate is None:
             return None
-        if abs(t / self.decay_rate - 1) < _STANDARD_ERRORS * self._rate_error:
-            return None
-        if t > self.decay_rate:
+        if t < least * self.decay_rate:
+            return True
+        if t > most * self.decay_rate:
             return False
-        return True if self.kind == "exponential" else None  # an undecided tail may be heavy
+        return None
 
 
 def diagnose_tail(x: ArrayLike) -> TailDiagnosis:
@@ -127,6 +132,8 @@ def diagnose_tail(x: ArrayLike) -> TailDiagnosis:
         The tail is heavy or light if the shape is more than two standard errors
         beyond 0.05 or -0.05, and light if values pile up at the maximum.
         It is exponential if the shape is shown to lie between -0.2 and 0.15.
+        A tail that looks heavy is undecided if its rate of decay levels off further
+        out, as in a mixture of exponentials or an inverse Gaussian law.
 
     Raises
     ------
@@ -138,6 +145,7 @@ def diagnose_tail(x: ArrayLike) -> TailDiagnosis:
     The diagnosis describes the range that the sample has seen. A heavy tail
     that is close to exponential there, such as a Pareto law with an index above
     about 8 or a lognormal law with sigma below about 0.6, will often pass for one.
+    And an exponential tail that sets in only among the last few values looks heavy.
 
     Examples
     --------
@@ -153,9 +161,11 @@ def diagnose(data: Array) -> TailDiagnosis:
     top = largest(data, k + 1)
     excesses = _excesses(top)
     _, ties = np.unique(top, return_counts=True)
-    capped = top.size > _FEWEST and _piles_up(ties)
-    if excesses.size < _FEWEST or ties.size <= _FEW_LEVELS:
-        return TailDiagnosis("light" if capped else "undecided", None, excesses.size, None)
+    capped = top.size > _FEWEST and piles_up(ties)
+    if excesses.size < _FEWEST or ties.size <= FEW_LEVELS:
+        if capped:
+            return TailDiagnosis("light", None, excesses.size, None, _NO_END)
+        return TailDiagnosis("undecided", None, excesses.size, None)
 
     relative_variance = float(np.var(excesses / excesses.mean(), ddof=1))
     shape = (1 - 1 / relative_variance) / 2  # since variance / mean**2 = 1 / (1 - 2 shape)
@@ -165,8 +175,20 @@ def diagnose(data: Array) -> TailDiagnosis:
     if far_excesses.size < _FEWEST:
         far_excesses = excesses
     decay_rate = 1 / float(far_excesses.mean())
-    rate_error = far_excesses.size**-0.5  # relative, for a mean of exponential excesses
-    return TailDiagnosis(kind, shape, excesses.size, decay_rate, rate_error)
+
+    slows = kind != "light" and shape > _STANDARD_ERRORS / math.sqrt(excesses.size)
+    if kind == "heavy" and _may_be_exponential(data, far_excesses):
+        kind = "undecided"
+    if capped or _is_bounded(shape, excesses.size):
+        bounds = _NO_END
+    else:
+        bounds = _bounds_on_abscissa(kind, shape, far_excesses, data.size)
+    return TailDiagnosis(kind, shape, excesses.size, decay_rate, bounds, slows)
+
+
+def _is_bounded(shape: float, n_excesses: int) -> bool:
+    """Whether the shape is shown to be below any that an exponential tail shows on its way."""
+    return shape + _STANDARD_ERRORS / math.sqrt(n_excesses) < _EXPONENTIAL_SHAPES[0]
 
 
 def _kind_of(shape: float, n_excesses: int) -> Kind:
@@ -182,14 +204,30 @@ def _kind_of(shape: float, n_excesses: int) -> Kind:
     return "undecided"
 
 
-def _piles_up(ties: Array) -> bool:
-    """Whether values pile up at the maximum, given the count of each value in increasing order."""
-    pile = ties[-1]
-    if pile < _LEAST_PILE:
+def _may_be_exponential(data: Array, far_excesses: Array) -> bool:
+    """Whether a tail that looks heavy at first settles into an exponential one further out."""
+    k = far_excesses.size
+    ranks = np.arange(1, k + 1)
+    relative = far_excesses / far_excesses.mean()
+    spread = relative @ (k + 1 - 2 * ranks) / (k * (k - 1))  # half the mean distance of a pair
+    # That is 1 / (2 - shape). If the shape is 0, it has the variance 1 / (12 (k - 1)).
+    if spread - 1 / 2 > _PLAINLY_HEAVY / math.sqrt(12 * (k - 1)):
         return False
-    if ties.size < _FEW_LEVELS:
-        return True
-    return bool(pile > _PILE_FACTOR * np.median(ties[-_FEW_LEVELS:]))
+    return levels_off(largest(data, min(data.size // 2, _MOST_FOR_PLATEAU)))
+
+
+def _bounds_on_abscissa(
+    kind: Kind, shape: float, far_excesses: Array, n: int
+) -> tuple[float, float]:
+    """The least and the most that R can be, as multiples of the rate of the far excesses."""
+    noise = _STANDARD_ERRORS / math.sqrt(far_excesses.size)
+    if kind == "heavy":  # a factor exp(-t x) in the tail would have kept the largest value out
+        return 0.0, _UNLIKELY_EXCESS * float(far_excesses.mean() / far_excesses[0])
+    # A rate like R + b / x is still off its limit by about shape * rarity, as a share of itself.
+    drift = shape * math.log(n / far_excesses.size)
+    least = 0.0 if kind == "undecided" else math.exp(-noise - max(drift, 0))
+    most = math.inf if kind == "light" else math.exp(noise + max(-drift, 0))
+    return least, most
 
 
 def _excesses(top: Array) -> Array:

@@ -24,6 +24,9 @@ _LATER_SCORE = 6  # the growth is measured from this score to twice it, well cle
 _USUAL_STEP_BACK = 0.2  # the factor if the score never gets that far
 _STEP_BACK_RANGE = (0.12, 0.4)  # the measured growth is noisy, so the factor is held within this
 _FEWEST_FOR_TREND = 20  # spacings: the score of fewer is too far from normal
+# Heaps of ties add to an exponential's variance, mean**2. But so does a steep trend, which
+# would then hide itself. So we allow only this multiple.
+_MOST_VARIANCE = 1.5
 _LEAST_K = 10  # at which the estimate's standard error is already a third of its value
 
 
@@ -47,7 +50,7 @@ class _Trend:
         total = np.cumsum(u)
         mean = total / k
         sample_variance = np.cumsum(u**2) / k - mean**2
-        variance = np.maximum(sample_variance, mean**2)  # an exponential's, unless ties add some
+        variance = np.clip(sample_variance, mean**2, _MOST_VARIANCE * mean**2)
         # The square of the score is the first of these over the second.
         self._squared = (np.cumsum(k * u) - (k + 1) / 2 * total) ** 2
         self._variance = variance * k * (k**2 - 1) / 12
