@@ -40,7 +40,7 @@ _LEVELS_FOR_GAP = 3  # the unit of rounding is read from two gaps, in case one s
 
 # To find the k largest of very many values, we first take a cut-off from a subsample.
 _STRIDE = 97  # about a hundred, and a prime, so as not to fall in step with a season
-_WORTH_A_SUBSAMPLE = 100  # it pays when there are this many values for each one that is wanted
+_WORTH_A_SUBSAMPLE = 40  # it pays when there are this many values for each one that is wanted
 _LEAST_WANTED = 100  # a smaller k counts as this, since a short array is quick to partition
 _SHARE_KEPT = 0.015  # of k: half as many again as the subsample should hold of the k largest
 _SPARE = 20  # more are kept, since a small count varies most
@@ -75,7 +75,7 @@ class TailDiagnosis:
     n_excesses: int
     decay_rate: float | None
     _bounds: tuple[float, float] = (0.0, math.inf)  # on R, as multiples of `decay_rate`
-    _slows: bool = False  # whether the rate is shown to fall, be it to 0 or to a plateau
+    _has_plateau: bool = False  # whether only a plateau keeps the tail from being called heavy
 
     def has_mgf_at(self, t: float) -> bool | None:
         """Say whether E[exp(t X)] appears finite at t > 0.
@@ -176,14 +176,14 @@ def diagnose(data: Array) -> TailDiagnosis:
         far_excesses = excesses
     decay_rate = 1 / float(far_excesses.mean())
 
-    slows = kind != "light" and shape > _STANDARD_ERRORS / math.sqrt(excesses.size)
-    if kind == "heavy" and _may_be_exponential(data, far_excesses):
+    has_plateau = kind == "heavy" and _may_be_exponential(data, far_excesses)
+    if has_plateau:
         kind = "undecided"
     if capped or _is_bounded(shape, excesses.size):
         bounds = _NO_END
     else:
-        bounds = _bounds_on_abscissa(kind, shape, far_excesses, data.size)
-    return TailDiagnosis(kind, shape, excesses.size, decay_rate, bounds, slows)
+        bounds = _bounds_on_abscissa(kind, shape, excesses.size, far_excesses, data.size)
+    return TailDiagnosis(kind, shape, excesses.size, decay_rate, bounds, has_plateau)
 
 
 def _is_bounded(shape: float, n_excesses: int) -> bool:
@@ -213,20 +213,25 @@ def _may_be_exponential(data: Array, far_excesses: Array) -> bool:
     # That is 1 / (2 - shape). If the shape is 0, it has the variance 1 / (12 (k - 1)).
     if spread - 1 / 2 > _PLAINLY_HEAVY / math.sqrt(12 * (k - 1)):
         return False
-    return levels_off(largest(data, min(data.size // 2, _MOST_FOR_PLATEAU)))
+    return levels_off(largest(data, min(data.size // 2, _MOST_FOR_PLATEAU)), data.size)
 
 
 def _bounds_on_abscissa(
-    kind: Kind, shape: float, far_excesses: Array, n: int
+    kind: Kind, shape: float, n_excesses: int, far_excesses: Array, n: int
 ) -> tuple[float, float]:
     """The least and the most that R can be, as multiples of the rate of the far excesses."""
-    noise = _STANDARD_ERRORS / math.sqrt(far_excesses.size)
     if kind == "heavy":  # a factor exp(-t x) in the tail would have kept the largest value out
         return 0.0, _UNLIKELY_EXCESS * float(far_excesses.mean() / far_excesses[0])
+    noise = _STANDARD_ERRORS / math.sqrt(far_excesses.size)
+
     # A rate like R + b / x is still off its limit by about shape * rarity, as a share of itself.
-    drift = shape * math.log(n / far_excesses.size)
-    least = 0.0 if kind == "undecided" else math.exp(-noise - max(drift, 0))
-    most = math.inf if kind == "light" else math.exp(noise + max(-drift, 0))
+    rarity = math.log(n / far_excesses.size)
+    shape_error = 1 / math.sqrt(n_excesses)
+    fall = max(shape + shape_error, 0) * rarity
+    rise = max(shape_error - 2 * shape, 0) * rarity  # twice: a near-normal gamma tail is slower
+
+    least = 0.0 if kind == "undecided" else math.exp(-noise - fall)
+    most = math.inf if kind == "light" else math.exp(noise + rise)
     return least, most
 
 

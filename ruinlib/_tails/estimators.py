@@ -77,8 +77,8 @@ def estimate_abscissa(x: ArrayLike, *, k: int | None = None) -> TailEstimate:
     Warns
     -----
     RuinWarning
-        If `k` is left to the data, and the tail looks heavy or light, its rate is
-        still falling with no floor in sight, or there are too few distinct values.
+        If `k` is left to the data, and the tail looks heavy or light, its rate falls
+        steeply with no clear floor, or there are too few distinct values.
 
     Examples
     --------
@@ -265,9 +265,9 @@ def _doubt_about_abscissa(x: Array, estimate: TailEstimate) -> str | None:
         return "The tail looks heavy, so R is probably 0. Try estimate_tail_index instead."
     if tail.kind == "light":
         return "The tail looks lighter than exponential, so read this as a lower bound on R."
-    if tail._slows and estimate.confidence_interval()[0] == 0:
+    if tail._has_plateau and estimate.confidence_interval()[0] == 0:
         return (
-            "The tail decays ever more slowly, and the sample shows no floor to its rate. "
+            "The rate of decay falls steeply, and too few values lie where it may level off. "
             "Read this as an upper bound on R, which may be 0."
         )
     return None

@@ -26,7 +26,7 @@ _STEP_BACK_RANGE = (0.12, 0.4)  # the measured growth is noisy, so the factor is
 _FEWEST_FOR_TREND = 20  # spacings: the score of fewer is too far from normal
 # Heaps of ties add to an exponential's variance, mean**2. But so does a steep trend, which
 # would then hide itself. So we allow only this multiple.
-_MOST_VARIANCE = 1.5
+_MOST_VARIANCE = 1.2
 _LEAST_K = 10  # at which the estimate's standard error is already a third of its value
 
 

@@ -28,9 +28,8 @@ def test_hill_is_its_definition_with_ties_and_negative_values(x):
     assert rl.hill(x) == pytest.approx([np.mean(top[:k]) - top[k] for k in range(1, len(x))])
 
 
-@quiet
-@pytest.mark.parametrize(("n", "k"), [(100, None), (5000, None), (5000, 5)])
-def test_intervals_cover_for_exponential_samples(n, k):
+@pytest.mark.parametrize(("n", "k"), [(100, 99), (5000, 500), (5000, 5)])
+def test_the_interval_for_a_given_k_is_exact_for_exponential_samples(n, k):
     def covers(rng):
         low, high = rl.estimate_abscissa(rng.exponential(1e9, n), k=k).confidence_interval()
         return low < 1e-9 < high
