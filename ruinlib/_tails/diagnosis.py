@@ -33,7 +33,8 @@ _MOST_EXCESSES = 5000  # by then two standard errors are well inside the margin
 _FEWEST = 20  # excesses, below which no shape or rate is given
 _STANDARD_ERRORS = 2  # by which a finding must clear its limit: about 95% confidence
 _EXPONENTIAL_SHAPES = (-0.2, 0.15)  # a shape shown to lie between these counts as 0
-_PLAINLY_HEAVY = 4  # standard errors: a far tail this spread out needs no search for a plateau
+_PLAINLY_HEAVY = 4  # standard errors: a far tail this spread out needs no search for a plateau,
+_STILL_HEAVY = 1  # provided that its top third leans the same way by this many
 _MOST_FOR_PLATEAU = 20_000  # values: more would tell apart the curves of its grids
 _UNLIKELY_EXCESS = 3  # an exponential variable exceeds this many means with a chance of 5%
 _LEVELS_FOR_GAP = 3  # the unit of rounding is read from two gaps, in case one skips a level
@@ -206,14 +207,22 @@ def _kind_of(shape: float, n_excesses: int) -> Kind:
 
 def _may_be_exponential(data: Array, far_excesses: Array) -> bool:
     """Whether a tail that looks heavy at first settles into an exponential one further out."""
-    k = far_excesses.size
-    ranks = np.arange(1, k + 1)
-    relative = far_excesses / far_excesses.mean()
-    spread = relative @ (k + 1 - 2 * ranks) / (k * (k - 1))  # half the mean distance of a pair
-    # That is 1 / (2 - shape). If the shape is 0, it has the variance 1 / (12 (k - 1)).
-    if spread - 1 / 2 > _PLAINLY_HEAVY / math.sqrt(12 * (k - 1)):
+    farthest = _excesses(far_excesses[: far_excesses.size // 3 + 1])
+    relents = farthest.size >= _FEWEST and _spread_score(farthest) < _STILL_HEAVY
+    if _spread_score(far_excesses) > _PLAINLY_HEAVY and not relents:
         return False
     return levels_off(largest(data, min(data.size // 2, _MOST_FOR_PLATEAU)), data.size)
+
+
+def _spread_score(excesses: Array) -> float:
+    """By how many standard errors some decreasing excesses are more unequal than exponentials.
+
+    Gini's index is 1/2 for exponential excesses, with the variance 1 / (12 (k - 1)).
+    """
+    k = excesses.size
+    ranks = np.arange(1, k + 1)
+    gini = (excesses / excesses.mean()) @ (k + 1 - 2 * ranks) / (k * (k - 1))
+    return float((gini - 1 / 2) * math.sqrt(12 * (k - 1)))
 
 
 def _bounds_on_abscissa(

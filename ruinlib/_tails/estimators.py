@@ -1,4 +1,4 @@
-"""Estimates of R and alpha: Hill's value, with an interval that allows for its bias."""
+"""Estimates of R and alpha that start from Hill's, with intervals that allow for its bias."""
 
 import math
 from dataclasses import dataclass, replace
@@ -28,17 +28,18 @@ class TailEstimate(Estimate):
     Attributes
     ----------
     k : int
-        The number of largest values that `value` rests on.
+        The number of largest values in Hill's estimate.
     """
 
     k: int
     _uncensored: int  # how many of those k
+    _hill: float  # Hill's estimate from them, before any correction
     _extrapolated: Limits | None = None
 
     def _limits(self, tail: float) -> tuple[Values, Values]:
         """For an exponential tail, k R / estimate has the gamma law of shape k."""
         quantiles = special.gammaincinv(self._uncensored, [tail, 1 - tail])
-        low, high = quantiles * self.value / self._uncensored
+        low, high = quantiles * self._hill / self._uncensored
         if self._extrapolated is not None:
             low = min(low, self._extrapolated.quantile(tail))
             high = max(high, self._extrapolated.quantile(1 - tail))
@@ -124,11 +125,12 @@ def estimate_tail_index(
     Returns
     -------
     Estimate
-        With the extra attribute ``k``. The value is ``1 / hill(log(claims), k)``,
-        times the share of those k claims that are uncensored; by default ties are
-        first spread out, as if they came from rounding. The interval spans Hill's
-        own, and one from fits in which the index is still settling. ``stderr`` is
-        the longer arm of the 95% interval, over 1.96.
+        With the extra attribute ``k``. Hill's estimate is ``1 / hill(log(claims), k)``,
+        times the share of those k claims that are uncensored. By default ties are
+        first spread out, as if they came from rounding, and the interval spans Hill's
+        own and one from fits in which the index is still settling. If the spacings
+        have a trend, the value is then moved to lie between the quartiles of those
+        fits. ``stderr`` is the longer arm of the 95% interval, over 1.96.
 
     Raises
     ------
@@ -180,7 +182,7 @@ def _hill_estimate(sizes: Array, k: int, uncensored: int | None = None) -> TailE
     """The number of uncensored values among the top k, over the sum of k spacings."""
     seen = k if uncensored is None else uncensored
     rate = seen / k / float(mean_spacing(sizes, k))
-    return TailEstimate(rate, rate / math.sqrt(seen), k, seen)
+    return TailEstimate(rate, rate / math.sqrt(seen), k, seen, rate)
 
 
 def _can_extrapolate(spacings: Spacings) -> bool:
@@ -228,7 +230,12 @@ def _chosen_index(claims: Array, censored: Array) -> TailEstimate:
     estimate = replace(estimate, k=above_threshold)
     if not _can_extrapolate(spacings):
         return estimate
-    return _allowing_for_bias(estimate, limits_for_index(spacings))
+    limits = limits_for_index(spacings)
+    found_a_trend = estimate._uncensored < spacings.sizes.size
+    if found_a_trend:  # the fits are noisier than Hill's value, so we move it only to a quartile
+        corrected = np.clip(estimate.value, limits.quantile(1 / 4), limits.quantile(3 / 4))
+        estimate = replace(estimate, value=float(corrected))
+    return _allowing_for_bias(estimate, limits)
 
 
 def _undeclared_caps(piles: Array, censors_the_top: bool) -> str:
