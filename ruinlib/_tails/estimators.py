@@ -200,7 +200,8 @@ def _allowing_for_bias(estimate: TailEstimate, limits: Limits) -> TailEstimate:
 def _in_order(claims: Array, censored: Array) -> tuple[Array, Array]:
     """The logarithms from the largest down, and their flags. Censored ones precede equals."""
     order = np.lexsort((censored, claims))[::-1] if censored.any() else np.argsort(claims)[::-1]
-    return np.log(claims[order]), censored[order]
+    middle = claims[order[claims.size // 2]]  # as the unit, so that no currency costs digits
+    return np.log(claims[order] / middle), censored[order]
 
 
 def _fixed_index(claims: Array, censored: Array, k: int) -> TailEstimate:

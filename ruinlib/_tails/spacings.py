@@ -16,6 +16,7 @@ from .._foundations.checks import Array
 
 _BAND_GROWTH = 2**0.5  # each band ends at this times the rank of the last: narrow, yet few
 _FEWEST_IN_FIRST_BAND = 3
+_ROUND_OFF = 1e-14  # relative: values this close, such as 0.1 + 0.2 and 0.3, are ties
 
 
 class Spacings(NamedTuple):
@@ -42,7 +43,7 @@ def untied(values: Array) -> Array:
     Of ties at the least value only one is kept. They are often zeros or a deductible,
     and can only serve as a threshold.
     """
-    starts = np.flatnonzero(np.append(True, values[1:] < values[:-1]))
+    starts = np.flatnonzero(np.append(True, -np.diff(values) > _ROUND_OFF * abs(values[1:])))
     if starts.size in (1, values.size):
         return values
     counts = np.diff(starts, append=values.size)
@@ -61,7 +62,8 @@ class Bands:
         steps = int(np.log(k / _FEWEST_IN_FIRST_BAND) / np.log(_BAND_GROWTH))
         self.ends = np.unique(np.rint(k / _BAND_GROWTH ** np.arange(steps + 1)).astype(int))
         self.counts = np.diff(self.ends, prepend=0)
-        self.totals = self.means(spacings.sizes) * self.counts
+        totals = self.means(spacings.sizes) * self.counts
+        self.totals = np.maximum(totals, _ROUND_OFF * totals.max())  # so that every rate is finite
 
     def means(self, entries: Array) -> Array:
         """The mean in each band, of something with an entry for each spacing."""

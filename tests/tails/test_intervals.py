@@ -160,6 +160,24 @@ def test_any_varied_sample_gets_nested_intervals_around_its_value(estimator, lev
     assert 0 <= lower <= low < estimate.value < high < higher < math.inf
 
 
+def test_round_off_does_not_hide_ties():
+    claims = 1 + stats.lomax(2).rvs(3000, random_state=1).round(1)
+    parts = np.random.default_rng(1).random(3000)
+    added_up = parts * claims + (1 - parts) * claims
+    limits = rl.estimate_tail_index(claims).confidence_interval()
+    assert rl.estimate_tail_index(added_up).confidence_interval() == pytest.approx(limits)
+
+
+def test_a_slowly_settling_index_is_corrected_towards_the_truth():
+    def errors(rng):
+        claims = rng.pareto(4, 5000)
+        default = rl.estimate_tail_index(claims)
+        return default.value - 4, rl.estimate_tail_index(claims, k=default.k).value - 4
+
+    corrected, plain = np.sqrt((rl.replicate(errors, 50, rng=1) ** 2).mean(axis=0))
+    assert corrected < 0.9 * plain
+
+
 def test_ties_are_spread_over_what_was_rounded_to_them():
     assert untied(np.array([9.0, 5, 5, 4, 3, 3])).tolist() == [9, 5.25, 4.75, 4, 3.25]
 
