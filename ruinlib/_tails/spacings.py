@@ -44,8 +44,10 @@ def untied(values: Array) -> Array:
     and can only serve as a threshold.
     """
     starts = np.flatnonzero(np.append(True, -np.diff(values) > _ROUND_OFF * abs(values[1:])))
-    if starts.size in (1, values.size):
+    if starts.size == values.size:
         return values
+    if starts.size == 1:  # there is no gap to spread them over
+        return values[[0, -1]]
     counts = np.diff(starts, append=values.size)
     gaps = -np.diff(values[starts])
     widths = np.minimum(np.append(np.inf, gaps), np.append(gaps, np.inf))  # to the nearer level
