@@ -30,6 +30,7 @@ FEWEST_SPACINGS = 20  # with fewer, a fit of two parameters is far from normal
 _POWERS = (1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 1, 2)
 _WIDEST_SHARE = 0.85  # of the spacings: among the least values the rate changes too fast for bands
 _TOP_POWER = 2 / 3  # R is fitted to the top n**(2/3) values: ever more, yet an ever smaller share
+_LEAST_X = 1e-100  # of the largest x: values that differ only by round-off can leave an x of 0
 
 _MOST_STEPS = 200  # of Newton's method, which usually takes about ten
 _SETTLED = 1e-6  # standard errors: the last of those steps is smaller
@@ -69,7 +70,7 @@ def limits_for_abscissa(spacings: Spacings) -> Limits:
     n = spacings.sizes.size
     bands = Bands(spacings, max(round(n**_TOP_POWER), FEWEST_SPACINGS))
     x = spacings.heights + spacings.heights[n // 2] / 2
-    curve = bands.means(x[0] / x)
+    curve = bands.means(x[0] / np.maximum(x, _LEAST_X * x[0]))
     everywhere = np.ones((1, curve.size), dtype=bool)
     value, error, _ = _fit(bands, curve[np.newaxis], everywhere)
     return Limits(tuple(value), tuple(error), (1.0,), may_be_zero=True)
