@@ -26,6 +26,7 @@ _NEWTON_STEPS = 30  # ample: from y = 1 they fall steadily to the root
 
 # These were set by simulation, on the tuning models of benchmarks/records.py.
 _CERTAIN = 3.5  # a part with such a score moves the estimate, and not just the interval
+_MEMORIES_IF_CERTAIN = 20  # in the record. With fewer, the size of such a part is a guess
 _SHORT_RECORD = 120  # periods, at which a part costs nothing but its memory
 _SPELLS_VARIANCE = 8  # times memory / n: the relative variance of a part, from counting spells
 _SHAPE_ERROR = 0.5  # of a correction: the share that the neglected higher terms could change
@@ -51,12 +52,13 @@ def lingering(z: Array, found: DependenceDiagnosis, w: float, r: int) -> Lingeri
         3: (math.sqrt(2) * level * spread, mixed),
         4: (spread**2, scores[SPREAD, SPREAD]),
     }
+    is_well_seen = found.memories <= n / _MEMORIES_IF_CERTAIN
     correction = 0.0
     margins = []
     for power, (size, score) in parts.items():
         harmful = np.maximum(np.sign(size) * score, 0)  # we never count on dependence to help
         margin = _margin_of_part(power, abs(size) / q, harmful, found.memories, n)
-        if harmful.max() > _CERTAIN:
+        if harmful[is_well_seen].max(initial=0) > _CERTAIN:
             correction += margin.shift
             margins.append(margin)
         else:

@@ -273,7 +273,7 @@ def part(p, B, Z, n, q):
         error = sqrt(N**2 + 8 * D**2 * memory / n) * u ** (p - 2) / (1 + (p - 1) * D * u ** (p - 2))
         rivals.append((log(n / 120) + 2 * log(memory) - score**2, log(u), error))
     shift, below, above = weigh(rivals)
-    if Z.max() > 3.5:
+    if any(score > 3.5 for memory, score in zip(memories(n), Z, strict=True) if memory <= n / 20):
         return (shift, below, above), shift
     return (shift, below, 0), 0
 

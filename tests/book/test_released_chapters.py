@@ -17,4 +17,7 @@ def test_a_released_chapter_runs_and_its_answers_are_still_right(path, tmp_path)
     printed = "".join(output.get("text", "") for output in outputs)
     checks = sum("check_answer(" in cell.source for cell in notebook.cells)
     assert printed.count("Correct.") == checks > 0
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    complaints = [output.text for output in outputs if output.get("name") == "stderr"]
+    if path.stem == "case-study":  # the Danish losses of 1980 are larger than the later ones
+        assert "RuinWarning: The level seems to shift" in complaints.pop()
+    assert complaints == []
