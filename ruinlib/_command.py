@@ -41,7 +41,7 @@ def _parser() -> _Parser:
 def _add_analysis_flags(command: argparse.ArgumentParser) -> None:
     """The file, the options of `analyze`, and the forms of output."""
     add = command.add_argument
-    add("file", type=Path, metavar="FILE", help="CSV, TSV, plain text or .xlsx")
+    add("file", type=Path, metavar="FILE", help="CSV, text, .xlsx, .xls or .ods; may be .gz")
     add("--loading", type=float, required=True, help="premium above expected claims, such as 0.2")
     add("--target", type=float, default=0.005, metavar="P", help="ruin probability (default 0.005)")
     add("--limit", type=float, metavar="L", help="also show the effect of capping each claim")
@@ -57,8 +57,27 @@ def _add_analysis_flags(command: argparse.ArgumentParser) -> None:
 
 def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     """The options of `read_claims`."""
+    add = command.add_argument_group("which claims to read").add_argument
+    add(
+        "--amount",
+        action="append",
+        metavar="COL",
+        help="the column of amounts: its name, or position from 1. Repeat it to add columns up",
+    )
+    add(
+        "--group-by",
+        action="append",
+        metavar="COL",
+        help="add up the rows that share a value in this column, such as a claim's payments",
+    )
+    add(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COL=VALUE",
+        help="keep only these rows. Repeat it for more columns, or more values of one",
+    )
     add = command.add_argument_group("for ambiguous files").add_argument
-    add("--amount", metavar="COL", help="the column of amounts: its name, or position from 1")
     add("--date", metavar="COL", help="the column of dates")
     add("--no-dates", dest="date", action="store_const", const=False, help="ignore any dates")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
@@ -96,6 +115,7 @@ def _write_whole(out: Path, text: str) -> None:
 def _analyze(args: argparse.Namespace) -> str:
     """Read and analyse the file, write any report, and return the text to print."""
     from . import RuinWarning, analyze, read_claims
+    from ._reading.selecting import parse_where
 
     if args.html:
         _check_destination(args.html, args.file)
@@ -104,6 +124,8 @@ def _analyze(args: argparse.Namespace) -> str:
             args.file,
             amount=args.amount,
             date=args.date,
+            group_by=args.group_by,
+            where=parse_where(args.where),
             decimal=args.decimal,
             day_first=args.day_first,
             delimiter=args.delimiter,

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from .._classical.models import CramerLundberg
 from .._foundations.checks import Array, number, observations
 from .._foundations.laws import Atoms, ClaimLaw
-from .._reading.reader import Claims
+from .._reading.frames import DataFrame
+from .._reading.reader import Claims, read_claims
 from .._tails.diagnosis import TailDiagnosis, diagnose_tail
 from .capital import find_capitals
 from .dependence import dependent_coefficient, rank_tests
@@ -43,7 +44,7 @@ class _History(NamedTuple):
 
 
 def analyze(
-    claims: Claims | ArrayLike,
+    claims: Claims | DataFrame | ArrayLike,
     *,
     loading: float,
     target: float = 0.005,
@@ -56,8 +57,8 @@ def analyze(
 
     Parameters
     ----------
-    claims : Claims or array_like
-        What `read_claims` gave, or an array of amounts.
+    claims : Claims, DataFrame or array_like
+        What `read_claims` gave, a pandas data frame for it to read, or an array of amounts.
     loading : float
         The share by which the premium exceeds the expected claims, such as 0.2.
     target : float
@@ -139,7 +140,9 @@ def _checked_terms(
     return _Terms(loading, target, limit, reinsurer_loading)
 
 
-def _checked_history(claims: Claims | ArrayLike) -> _History:
+def _checked_history(claims: Claims | DataFrame | ArrayLike) -> _History:
+    if isinstance(claims, DataFrame):
+        claims = read_claims(claims)
     amounts = observations("claims", claims.amounts if isinstance(claims, Claims) else claims)
     if amounts.min() < 0 or amounts.max() == 0:
         raise ValueError(

@@ -6,12 +6,13 @@ import numpy as np
 
 from .._foundations.checks import Array
 
-Unit = Literal["day", "week", "month", "year"]
+Unit = Literal["day", "week", "month", "quarter", "year"]
 
 _DATE_TYPES: dict[Unit, str] = {
     "day": "datetime64[D]",
     "week": "datetime64[W]",
     "month": "datetime64[M]",
+    "quarter": "datetime64[3M]",
     "year": "datetime64[Y]",
 }
 
@@ -39,7 +40,7 @@ class Periods(NamedTuple):
 
     Attributes
     ----------
-    unit : {"day", "week", "month", "year"}
+    unit : {"day", "week", "month", "quarter", "year"}
         The length of a period.
     starts : ndarray of datetime64
         The first day of each period.
@@ -89,7 +90,7 @@ def _is_stray(dates: Array) -> Array:
 
 def _true_resolution(dates: Array, written: Unit) -> Unit:
     """How fine the dates really are: coarser than written, if each stands for a whole period."""
-    if written == "year":
+    if written in ("quarter", "year"):
         return written
     days = np.unique(dates)
     months = np.unique(days.astype(_DATE_TYPES["month"])).astype(int)

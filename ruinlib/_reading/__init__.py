@@ -1,13 +1,16 @@
-"""From a file to `Claims`.
+"""From a file or a data frame to `Claims`.
 
-`reader` runs these stages in turn.
+`reader` runs these stages in turn, the first three by way of `table`.
 
-1. `files` gives numbered rows of cells: from `workbooks`, or from text by way of `encoding`,
-   `delimiters` and `splitting`.
+1. A source gives `blocks` of numbered rows. `frames` does so for a data frame. `files` does so from
+   `workbooks` and their `markup`, or from text by way of `encoding` and `delimiters`, and then
+   `splitting`, or `listings` and their `alignment`.
 2. `layout` finds the header and the `columns`, and `choosing` picks the amounts and the dates.
-3. `body` gathers those two columns from every row, and skips the remarks.
-4. `amounts` reads the amounts, `totals` finds the rows that add up others, and `dating` reads
-   the dates.
+3. `body` gathers those columns from every row, and skips the `remarks`.
+4. `selecting` keeps the rows that were asked for, `amounts` reads their amounts, `totals` finds
+   those that add up others, `grouping` adds up each claim, and `dating` reads the dates.
+5. `aggregates` looks for signs that the rows are not single claims.
 
-What a single cell means is decided in `cells`, `names`, `numbers` and `dates`.
+What a single cell means is decided in `cells`, `names`, `labels`, `numbers`, `currencies` and
+`dates`. What the user is told is gathered in `notes`.
 """

@@ -1,6 +1,9 @@
 """Cells and rows of a table, as text that has not yet been interpreted."""
 
+import datetime
+import decimal
 import re
+from typing import Any
 
 Row = tuple[int, list[str]]  # its number in the file, from 1, and its cells
 
@@ -26,21 +29,38 @@ MISSING = frozenset(
         "#value!",
         "#ref!",
         "#div/0!",
+        "#name?",
+        "#num!",
+        "#null!",
         "\\n",
         "<na>",
     ]
 )
 
 # A leading "#", but not that of a claim's number (#101) or a spreadsheet's error (#N/A, #REF!).
-_COMMENT = re.compile(r"#(?!\d|N/A|\w+!)")
+_COMMENT = re.compile(r"#(?!\d|N/A|[\w/]+[!?])")
 # A digit anywhere in the text.
 DIGIT = re.compile(r"\d")
 
+_NUMBERS = (float, int, decimal.Decimal)
 _SHOWN_LENGTH = 40  # characters: enough to recognise a cell, without flooding the message
 
 
 class Exact(str):
     """A cell that a workbook stored as a number, so that its spelling is beyond doubt."""
+
+    __slots__ = ()
+
+
+def as_cell(value: Any) -> str:
+    """A value from a workbook or a data frame as text, so that all sources are treated alike."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, _NUMBERS) and not isinstance(value, bool):
+        return Exact(str(value).removesuffix(".0"))
+    if isinstance(value, datetime.date):
+        return value.isoformat()[: len("YYYY-MM-DD")]
+    return "" if value is None else str(value).strip()
 
 
 def is_missing(cell: str) -> bool:
@@ -49,6 +69,11 @@ def is_missing(cell: str) -> bool:
 
 def is_comment(cell: str) -> bool:
     return bool(_COMMENT.match(cell))
+
+
+def simplified(text: str) -> str:
+    """Text in lower case, with single spaces."""
+    return " ".join(text.casefold().split())
 
 
 def shown(text: str, most: int = _SHOWN_LENGTH) -> str:

@@ -1,117 +1,189 @@
 """Which columns hold the amounts and the dates. Where that is in doubt, the user is asked."""
 
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from .cells import shown
+from . import names
+from .cells import shown, simplified
 from .columns import Column
-from .names import DATE, TERMS, says
-from .numbers import is_currency
+from .notes import listed
+
+Name = str | int  # of a column: its name, or its position from 1
 
 # The start of what may be meant as an amount: a digit, after any signs, as in "~7k".
 _STARTS_LIKE_A_NUMBER = re.compile(r"\W*\d")
+# The name of a date with nothing to say of what: "Date", "Claim date", "Jahr".
+_PLAIN_TIME = re.compile(r"(?:claim ?)?(?:date|datum|dato|data|fecha|year|jahr|annee|anno|ano)")
 
-_MOST_COLUMNS_LISTED = 12  # to keep a message short
-_MOST_CURRENCIES_LISTED = 3  # likewise
+# The sizes of these are rules of thumb.
+_FULL_ENOUGH = 0.8  # times the cells of another column of money; with fewer, it may be only a part
+_FEWEST_TO_JUDGE = 5  # cells, for content alone to choose between columns
 
 
-def amount_column(columns: list[Column], wanted: str | int | None, notes: list[str]) -> Column:
-    """The column asked for, or else the only one named as money, or else the only numbers."""
-    if wanted is not None:
-        return _asked_for(columns, "amount", wanted)
-    numeric = [column for column in columns if column.is_amounts]
-    found = _named_as_amounts(columns, numeric)
+class Choice(NamedTuple):
+    """The columns that were chosen, or else those that the `question` is about."""
+
+    columns: list[Column]
+    question: str | None = None
+    note: str | None = None
+
+
+def asked_for(columns: list[Column], option: str, wanted: Name | Sequence[Name]) -> list[Column]:
+    """The columns that an option names."""
+    is_list = isinstance(wanted, list | tuple)
+    keys: Sequence[object] = wanted if is_list else [wanted]  # type: ignore[assignment]
+    found = [_one_asked_for(columns, option, str(key)) for key in keys]
     if not found:
-        found = [column for column in numeric if not says(column.name, TERMS)]
-    if not found:
+        raise ValueError(f"{option} is an empty list. Name at least one column.")
+    if len(set(found)) < len(found):
+        raise ValueError(f"{option} names a column twice: {listed(found)}.")
+    return found
+
+
+def _one_asked_for(columns: list[Column], option: str, wanted: str) -> Column:
+    key = simplified(wanted)
+    found = (
+        [column for column in columns if column.name == wanted]
+        or [column for column in columns if simplified(column.name) == key]
+        or [column for column in columns if str(column.index + 1) == key]
+    )
+    if len(found) != 1:
+        problem = "several columns" if found else "no column"
         raise ValueError(
-            f"No column looks like claim amounts, among {_listed(columns)}. "
+            f"{option}={shown(wanted)} matches {problem}. Give a name, or a position from 1. "
+            f"The columns are {listed(columns)}."
+        )
+    return found[0]
+
+
+def choose_amount(columns: list[Column]) -> Choice:
+    """The one column named as money, or else the one that could be money, unless it has a rival."""
+    found = _named_as_amounts(columns) or _unexplained_numbers(columns)
+    if len(found) == 1:
+        rivals = [column for column in columns if _is_rival(column, found[0])]
+        found = sorted(found + rivals, key=lambda column: column.index)
+    others = [column for column in columns if column.is_numeric and column not in found]
+
+    if not found:
+        question = (
+            f"No column looks like claim amounts, among {listed(columns)}. "
             "If one of them is the amount, name it with amount (--amount)."
         )
+        return Choice([], question)
     if len(found) > 1:
-        raise _several_amounts(found)
-    chosen = found[0]
-    others = [column for column in numeric if column is not chosen]
-    if others:
-        if chosen.is_like_years_or_dates:
-            raise _several_amounts([chosen, *others])
-        notes.append(f"Took {chosen} as the amount, and ignored the numbers in {_listed(others)}.")
-    return chosen
+        also = f" There are also numbers in {listed(others)}." if others else ""
+        question = (
+            f"Several columns could be the amount: {listed(found)}.{also} "
+            "Choose one with amount (--amount), or several to add up."
+        )
+        return Choice(found, question)
+    if ignored := [column for column in others if column.is_quantity]:
+        note = f"Took {found[0]} as the amount, and ignored the numbers in {listed(ignored)}."
+        return Choice(found, note=note)
+    return Choice(found)
 
 
-def _named_as_amounts(columns: list[Column], numeric: list[Column]) -> list[Column]:
+def _named_as_amounts(columns: list[Column]) -> list[Column]:
     """The columns named as money that hold something like it, or else those still empty.
 
     One that is unreadable or empty counts, so that no other column takes its place.
     """
     named = [column for column in columns if column.is_named_amount and not column.is_dates]
-    filled = [
-        column
-        for column in named
-        if column in numeric or column.mostly(_STARTS_LIKE_A_NUMBER.match)
-    ]
+    filled = [c for c in named if c.is_numeric or c.mostly(_STARTS_LIKE_A_NUMBER.match)]
     return filled or [column for column in named if not column.cells]
 
 
-def _several_amounts(columns: list[Column]) -> ValueError:
-    return ValueError(
-        f"Several columns could be the amount: {_listed(columns)}. "
-        "Choose one with amount (--amount)."
-    )
+def _unexplained_numbers(columns: list[Column]) -> list[Column]:
+    """The quantities that are not named as something else. Small counts yield to money."""
+    found = [c for c in columns if c.is_quantity and not _is_named_otherwise(c)]
+    larger = [column for column in found if not column.is_like_counts]
+    if len(larger) == 1 and larger[0].is_like_money:
+        counts = [column.integers for column in found if column.is_like_counts]
+        if all(len(set(values)) < len(values) >= _FEWEST_TO_JUDGE for values in counts):
+            return larger
+    return found
 
 
-def date_column(columns: list[Column], wanted: str | int | bool | None) -> Column | None:
-    """The column asked for, or else the only one of dates, or else of years, if there is one."""
-    if wanted is False:
-        return None
-    if wanted is not None:
-        return _asked_for(columns, "date", wanted)
-    found = [column for column in columns if column.is_dates]
-    if not found:
-        found = [column for column in columns if column.is_years]
+def _is_named_otherwise(column: Column) -> bool:
+    return column.says(names.TERMS, names.MEASURE, names.COUNTED)
+
+
+def _is_rival(other: Column, chosen: Column) -> bool:
+    """Whether a column that the names passed over has too good a case to be ignored."""
+    if other is chosen or not other.is_numeric or other.is_dates or other.is_years:
+        return False
+    if chosen.is_like_years_or_dates:
+        return other.is_quantity
+    if not chosen.is_named_amount:
+        # Nothing speaks for the chosen one but that the others have a word against them.
+        if other.says(names.COST) and not other.is_like_counts and other.is_spread_out:
+            return other.is_like_money or not chosen.is_like_money
+        if chosen.is_like_counts:
+            return other.is_like_money or (other.is_quantity and not other.is_like_counts)
+        return False
+    if not other.is_quantity or _is_named_otherwise(other):
+        return False
+    if other.says(names.RESTATED) and other.is_spread_out and not other.is_like_counts:
+        return True
+    if chosen.is_like_counts and not other.is_like_counts:  # a "Severity" of 1 to 5
+        is_graded = len(set(chosen.integers)) < len(chosen.integers)
+        return other.is_like_money or (is_graded and other.is_spread_out)
+    return other.is_like_money and len(chosen.cells) < _FULL_ENOUGH * len(other.cells)
+
+
+def choose_date(columns: list[Column]) -> Choice:
+    """The date of loss, or else the only date of the claim, if there is one."""
+    times = [column for column in columns if column.is_dates or column.is_years]
+    related = [column for column in times if not _is_unrelated(column)]
+    found = _best_dates(related)
     if len(found) > 1:
-        raise ValueError(
-            f"Several columns could be the date: {_listed(found)}. Choose one with date (--date), "
-            "or none with date=False (--no-dates)."
+        question = (
+            f"Several columns could be the date: {listed(found + _without(times, found))}. "
+            "Choose one with date (--date), or none with date=False (--no-dates)."
         )
-    if not found:  # a column that is empty in the sample may have dates further down
-        found = [column for column in columns if not column.cells and says(column.name, DATE)]
-    return found[0] if found else None
+        return Choice(found, question)
+    if found:
+        others = [column for column in _without(times, found) if column.is_dates]
+        note = f"Took {found[0]} as the date of loss, and not {listed(others)}." if others else None
+        return Choice(found, note=note)
+
+    # A column that is empty in the sample may have dates further down.
+    empty = [c for c in columns if not c.cells and c.says(names.DATE) and not _is_unrelated(c)]
+    if passed_over := times + [column for column in columns if column.is_period_numbers]:
+        note = f"Did not take {listed(passed_over)} for the date of loss. See date (--date)."
+        return Choice(empty[:1], note=note)
+    return Choice(empty[:1])
 
 
-def refuse_mixed_currencies(columns: list[Column]) -> None:
-    """Refuse a table that has a column of currency codes, unless they are all the same."""
-    for column in columns:
-        codes = {cell.upper() for cell in column.cells}
-        if len(codes) > 1 and all(is_currency(code) and code.isascii() for code in codes):
-            listed = " and ".join(sorted(codes)[:_MOST_CURRENCIES_LISTED])
-            raise ValueError(
-                f"The amounts are in more than one currency: {column} has {listed}. "
-                "Convert them first, and remove that column."
-            )
+def _is_unrelated(column: Column) -> bool:
+    """Whether a date is not the claim's. "Vehicle accident date" is, and "Vehicle year" is not."""
+    if column.says(names.OCCURRENCE) and not column.says(names.DEVELOPMENT):
+        return False
+    return column.says(names.UNRELATED)
 
 
-def _asked_for(columns: list[Column], option: str, wanted: str | int) -> Column:
-    """The column with this name, or else at this position from 1."""
-    key = _simplified(str(wanted))
-    found = [column for column in columns if _simplified(column.name) == key]
-    if not found:
-        found = [column for column in columns if str(column.index + 1) == key]
-    if len(found) != 1:
-        problem = "several columns" if found else "no column"
-        raise ValueError(
-            f"{option}={shown(str(wanted))} matches {problem}. Give a name, or a position from 1. "
-            f"The columns are {_listed(columns)}."
-        )
-    return found[0]
+def _best_dates(columns: list[Column]) -> list[Column]:
+    """The columns with the best claim to be the date of loss. Dates are better than years."""
+    dates = [column for column in columns if column.is_dates]
+    years = [column for column in columns if not column.is_dates]
+    if years and all(column.says(names.HANDLING) for column in dates):
+        of_loss = [column for column in years if _is_of_loss(column)]
+        if of_loss:
+            return of_loss
+    found = dates or years
+    if of_loss := [column for column in found if _is_of_loss(column)]:
+        days = [column for column in of_loss if not column.says(names.MONTH, names.QUARTER)]
+        return days or of_loss
+    unhandled = [column for column in found if not column.says(names.HANDLING)]
+    if len(unhandled) == 1 and _PLAIN_TIME.fullmatch(names.words_of(unhandled[0].name)):
+        return unhandled
+    return found
 
 
-def _simplified(name: str) -> str:
-    """A name in lower case, with single spaces."""
-    return " ".join(name.lower().split())
+def _is_of_loss(column: Column) -> bool:
+    return column.says(names.OCCURRENCE) and not column.says(names.HANDLING)
 
 
-def _listed(columns: list[Column]) -> str:
-    names = [str(column) for column in columns[:_MOST_COLUMNS_LISTED]]
-    if len(columns) > _MOST_COLUMNS_LISTED:
-        names.append("…")
-    return ", ".join(names)
+def _without(columns: list[Column], these: list[Column]) -> list[Column]:
+    return [column for column in columns if column not in these]

@@ -1,13 +1,13 @@
-"""One date as people write it: 2024-01-31, 31.01.24, "Jan 31st, 2024" or a spreadsheet's 45322."""
+"""One date as people write it: 2024-01-31, 31.01.24, "Jan 31st, 2024", 2024Q1 or 45322."""
 
 import datetime
 import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-Resolution = Literal["day", "month", "year"]
+Resolution = Literal["day", "month", "quarter", "year"]
 
-UNIX_EPOCH = datetime.date(1970, 1, 1)
+_UNIX_EPOCH = datetime.date(1970, 1, 1)
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)  # day 0 of a spreadsheet's count
 
 # A time of day and whatever follows it: "T09:30:00+01:00", or the ":09:30" of "31JAN2024:09:30".
@@ -21,10 +21,22 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.年]\s?(\d\d?)[-/.月]\s?(\d\d?)[.日]?")
 _YEAR_FIRST_PACKED = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 # Day and month in either order, then the year, with the same mark twice: 31/01/2024 or 1.31.24.
 _YEAR_LAST = re.compile(r"(?P<day>\d\d?)([-/.])\s?(?P<month>\d\d?)\2\s?(?P<year>\d{4}|\d\d)\.?")
-# A year and a month: 2024-01.
-_YEAR_MONTH = re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)")
+# A year and a month: 2024-01, 2024M01 or 2024年1月.
+_YEAR_MONTH = re.compile(r"(?P<year>\d{4})(?:[-/年]|[- ]?m)(?P<month>\d\d?)月?")
 # A month and a year: 1/2024.
 _MONTH_YEAR = re.compile(r"(?P<month>\d\d?)[-/](?P<year>\d{4})")
+# A year that runs into the next, or a financial year: 2009/2010, FY2009 or FY09/10.
+_LONG_YEAR = re.compile(r"((?:19|20)\d\d)[-/–](?:19|20)\d\d|fy ?(\d{4}|\d\d)(?:[-/–]\d\d+)?")
+
+# A quarter, with the word or its initial on either side of the number: Q3, 3T or "3rd quarter".
+_QUARTER_WORD = r"(?:q|qtr|quarter|quartal|t|trim|trimestre|k|kv|kw|kvartal|kwartaal)\.?"
+_QUARTER = rf"(?:{_QUARTER_WORD} ?(?P<after>[1-4])|(?P<before>[1-4])\D{{0,3}}?{_QUARTER_WORD})"
+# A quarter with its year: 2020Q3 and Q3/2020. Only a Q is sign enough with a two-digit year.
+_QUARTERS = (
+    re.compile(rf"(?P<year>(?:19|20)\d\d|\d\d(?=[- ]?q))[-/._: ]*{_QUARTER}"),
+    re.compile(rf"{_QUARTER}[-/._,' ]*(?P<year>(?:19|20)\d\d)"),
+    re.compile(r"(?:q(?P<after>[1-4])[-/' ]+|(?P<before>[1-4])q[-/' ]*)(?P<year>\d\d)"),
+)
 
 # What adds nothing to "31st of January", "1er janvier" or "31 de enero".
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b")
@@ -35,8 +47,13 @@ _FIGURE = re.compile(r"\d+")
 
 # A year alone, perhaps stored as a float: 2024, 24 or 2024.0.
 _BARE_YEAR = re.compile(r"(\d\d?|\d{4})(?:[.,]0+)?")
-# A year and a month with nothing between them: 202401.
-_YEAR_MONTH_PACKED = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])")
+# A year and a month that could be a number: 202401, 2024.01 and 01.2024.
+_NUMBERED_MONTHS = (
+    re.compile(r"(?P<year>(?:19|20)\d\d)\.?(?P<month>0[1-9]|1[0-2])"),
+    re.compile(r"(?P<month>0?[1-9]|1[0-2])\.(?P<year>(?:19|20)\d\d)"),
+)
+# A year and a quarter that could be a number, a month or a day: 20203, 2020.3 or 2020-3.
+_NUMBERED_QUARTER = re.compile(r"((?:19|20)\d\d)[-/.]?0?([1-4])")
 # A spreadsheet's count of days, from 1927 to 2119, with any fraction of a day: 45322.5.
 _SPREADSHEET_DAYS = re.compile(r"([1-7]\d{4})(?:[.,]\d+)?")
 # Seconds since 1970, from 1973 on: 1706659200.
@@ -85,7 +102,7 @@ def spelled_date(cell: str) -> DateParts | None:
     """Read a cell that looks like a date by itself, taking the day first where that is open."""
     text = _TIME.sub("", cell)
     text = _WEEKDAY.sub("", text).lower()
-    return _in_figures(text) or _with_named_month(text)
+    return _in_figures(text) or _with_quarter(text) or _with_named_month(text)
 
 
 def _in_figures(text: str) -> DateParts | None:
@@ -98,7 +115,21 @@ def _in_figures(text: str) -> DateParts | None:
         if int(found["month"]) > 12:  # not a month, but a year such as 2023/24
             return DateParts(found["year"], 1, 1, "year")
         return DateParts(found["year"], int(found["month"]), 1, "month")
+    if found := _LONG_YEAR.fullmatch(text):
+        return DateParts(found[1] or found[2], 1, 1, "year")
     return None
+
+
+def _with_quarter(text: str) -> DateParts | None:
+    for pattern in _QUARTERS:
+        if found := pattern.fullmatch(text):
+            return _quarter(found["year"], found["after"] or found["before"])
+    return None
+
+
+def _quarter(year: str, quarter: str) -> DateParts:
+    first_month = 3 * int(quarter) - 2
+    return DateParts(year, first_month, 1, "quarter")
 
 
 def _with_named_month(text: str) -> DateParts | None:
@@ -136,12 +167,25 @@ def numbered_date(cell: str) -> DateParts | None:
     """Read a bare number, which is a date only because it stands in a column of dates."""
     if found := _BARE_YEAR.fullmatch(cell):
         return DateParts(found[1], 1, 1, "year")
-    if found := _YEAR_MONTH_PACKED.fullmatch(cell):
-        return DateParts(found[1], int(found[2]), 1, "month")
+    if month := numbered_month(cell):
+        return month
     if found := _SPREADSHEET_DAYS.fullmatch(cell):
         date = _SPREADSHEET_EPOCH + datetime.timedelta(days=int(found[1]))
     elif _UNIX_SECONDS.fullmatch(cell):
-        date = UNIX_EPOCH + datetime.timedelta(seconds=int(cell))
+        date = _UNIX_EPOCH + datetime.timedelta(seconds=int(cell))
     else:
         return None
     return DateParts(str(date.year), date.month, date.day)
+
+
+def numbered_month(cell: str) -> DateParts | None:
+    for pattern in _NUMBERED_MONTHS:
+        if found := pattern.fullmatch(cell):
+            return DateParts(found["year"], int(found["month"]), 1, "month")
+    return None
+
+
+def numbered_quarter(cell: str) -> DateParts | None:
+    """Read a cell that is a quarter only because its column's name says so."""
+    found = _NUMBERED_QUARTER.fullmatch(cell)
+    return _quarter(found[1], found[2]) if found else None

@@ -2,60 +2,86 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
 from .._foundations.checks import Array
+from .blocks import distinct
 from .cells import is_missing, shown
-from .dates import UNIX_EPOCH, DateParts, Resolution, numbered_date, spelled_date
+from .columns import Column
+from .dates import DateParts, Resolution, is_date, numbered_date, numbered_quarter, spelled_date
+from .names import MONTH, YEAR, says
+from .notes import Notes
 
 # Three pairs of digits with hyphens, of which either end may be the year: 20-01-15.
 _THREE_PAIRS = re.compile(r"\d\d-\d\d-\d\d\b")
+# A year and two digits, which are a month or the end of the next year: 2009/10.
+_SPLIT_YEAR = re.compile(r"(\d{4})[-/](\d\d)")
 
 _PIVOT_YEAR = 50  # by convention, two-digit years from here on are 19xx, and those below are 20xx
-_NOT_A_TIME = np.iinfo(np.int64).min  # the integer that NumPy reads as NaT
 
 
 def parse_dates(
-    cells: Sequence[str], rows: Array, day_first: bool | None, notes: list[str]
+    cells: Array, rows: Array, column: Column, day_first: bool | None, notes: Notes
 ) -> tuple[Array, Resolution]:
     """Read a column, with NaT for a missing date. Also say how fine the coarsest date is."""
-    spellings = _read_spellings(cells, rows)
+    texts, codes = distinct(cells.tolist())
+    spellings = _read_spellings(texts, column)
     if day_first is None:
-        day_first = _find_day_first(spellings, notes)
-    days = {}  # since 1970, for each spelling
-    for cell, parts in spellings.items():
-        try:
-            days[cell] = (_to_date(parts, day_first) - UNIX_EPOCH).days
-        except ValueError:
-            raise _unreadable(cell, cells, rows) from None
-    if any(len(parts.year) < 4 for parts in spellings.values()):
-        notes.append(f"Two-digit years were read as {1900 + _PIVOT_YEAR} to {1999 + _PIVOT_YEAR}.")
-    dates = np.fromiter((days.get(cell, _NOT_A_TIME) for cell in cells), np.int64, len(cells))
-    return dates.view("datetime64[D]"), _coarsest(spellings)
+        day_first = _find_day_first(spellings, column, notes)
 
-
-def _read_spellings(cells: Sequence[str], rows: Array) -> dict[str, DateParts]:
-    """The parts of each distinct cell that is not missing, in the file's order."""
-    spellings = {}
-    for cell in dict.fromkeys(cells):
-        if is_missing(cell):
+    days = np.full(len(texts), np.datetime64("NaT", "D"))
+    is_daily = any(parts.resolution == "day" for parts in spellings.values())
+    for k, text in enumerate(texts):
+        if is_missing(text) or (is_daily and text == "0"):  # a spreadsheet's empty date is 0
+            spellings.pop(text, None)
             continue
-        parts = spelled_date(cell) or numbered_date(cell)
-        if parts is None:
-            raise _unreadable(cell, cells, rows)
-        spellings[cell] = parts
-    if any(parts.resolution == "day" for parts in spellings.values()):
-        spellings.pop("0", None)  # a spreadsheet's empty date
+        try:
+            days[k] = _to_date(spellings[text], day_first)
+        except (KeyError, ValueError):
+            raise _unreadable(text, rows[codes == k][0]) from None
+    if any(len(parts.year) < 4 for parts in spellings.values()):
+        notes.add(f"Two-digit years were read as {1900 + _PIVOT_YEAR} to {1999 + _PIVOT_YEAR}.")
+    return days[codes], _coarsest(spellings)
+
+
+def order_question(cells: Array, column: Column) -> str | None:
+    """What must be asked about the order of day and month in a column, if anything."""
+    try:
+        _find_day_first(_read_spellings(dict.fromkeys(cells), column), column, Notes())
+    except ValueError as question:
+        return str(question)
+    return None
+
+
+def _read_spellings(texts: Iterable[str], column: Column) -> dict[str, DateParts]:
+    """The parts of each text that is a date, in the file's order."""
+    if column.is_numbered_quarters:
+        found = {text: numbered_quarter(text) for text in texts}
+    else:
+        found = {text: spelled_date(text) or numbered_date(text) for text in texts}
+    spellings = {text: parts for text, parts in found.items() if parts}
+    if _are_financial_years([*spellings, *filter(is_date, column.cells)], column.name):
+        for text in filter(_SPLIT_YEAR.fullmatch, spellings):
+            spellings[text] = DateParts(spellings[text].year, 1, 1, "year")
     return spellings
 
 
-def _find_day_first(spellings: dict[str, DateParts], notes: list[str]) -> bool:
+def _are_financial_years(texts: list[str], name: str) -> bool:
+    """Whether dates such as 2009/10 end with the next year, and not with a month."""
+    split = [found for text in set(texts) if (found := _SPLIT_YEAR.fullmatch(text))]
+    if not split or any((int(found[1]) + 1) % 100 != int(found[2]) for found in split):
+        return False
+    if len(split) > 1:
+        return True
+    return not says(name, MONTH) and (says(name, YEAR) or "/" in split[0][0])
+
+
+def _find_day_first(spellings: dict[str, DateParts], column: Column, notes: Notes) -> bool:
     """Whether the day comes before the month, as shown by any date with a field above 12."""
     unsettled = {cell: parts for cell, parts in spellings.items() if parts.either_way}
-    day_first = [cell for cell, parts in unsettled.items() if parts.day > 12]
-    month_first = [cell for cell, parts in unsettled.items() if parts.month > 12]
+    day_first, month_first = _witnesses(unsettled)
     if day_first and month_first:
         raise ValueError(
             f"The dates {shown(day_first[0])} and {shown(month_first[0])} put day and month in "
@@ -66,18 +92,28 @@ def _find_day_first(spellings: dict[str, DateParts], notes: list[str]) -> bool:
             f"A date such as {shown(next(iter(unsettled)))} may have its year first. Write the "
             "years in full, or give day_first (--day-first or --month-first) if the year is last."
         )
-    if month_first:
-        return False
+    if not day_first and not month_first:  # a row that is not among the claims may show it
+        day_first, month_first = _witnesses(_read_spellings(column.cells, column))
+    if bool(day_first) != bool(month_first):
+        return bool(day_first)
+
     ambiguous = [cell for cell, parts in unsettled.items() if parts.day != parts.month]
-    if ambiguous and not day_first:
+    if ambiguous:
         example = ambiguous[0]
         if "." not in example[:3]:  # the first mark follows one or two digits
             raise ValueError(
                 f"A date such as {shown(example)} is ambiguous: no row shows whether the day or "
                 "the month comes first. Give day_first (--day-first or --month-first)."
             )
-        notes.append("Dates with dots were read with the day first.")
+        notes.add("Dates with dots were read with the day first.")
     return True
+
+
+def _witnesses(spellings: dict[str, DateParts]) -> tuple[list[str], list[str]]:
+    """The dates that must have the day first, and those that must have the month first."""
+    day_first = [cell for cell, parts in spellings.items() if parts.either_way and parts.day > 12]
+    month_first = [cell for cell, parts in spellings.items() if parts.month > 12]
+    return day_first, month_first
 
 
 def _year_may_be_first(spellings: dict[str, DateParts]) -> bool:
@@ -102,15 +138,12 @@ def _to_date(parts: DateParts, day_first: bool) -> datetime.date:
 
 def _coarsest(spellings: dict[str, DateParts]) -> Resolution:
     resolutions = {parts.resolution for parts in spellings.values()}
-    if "year" in resolutions:
-        return "year"
-    if "month" in resolutions:
-        return "month"
-    return "day"
+    coarse: list[Resolution] = ["year", "quarter", "month"]
+    return next((resolution for resolution in coarse if resolution in resolutions), "day")
 
 
-def _unreadable(cell: str, cells: Sequence[str], rows: Array) -> ValueError:
+def _unreadable(cell: str, row: int) -> ValueError:
     return ValueError(
-        f"Row {rows[cells.index(cell)]} has {shown(cell)} as its date, which cannot be read. "
+        f"Row {row} has {shown(cell)} as its date, which cannot be read. "
         "Correct it, or leave the dates out with date=False (--no-dates)."
     )

@@ -1,8 +1,7 @@
 """Which delimiter parts the cells of a text file.
 
 Tabs, semicolons and bars are tried first. Commas and spaces need more care, since they also
-occur inside numbers. The delimiter " " stands for any run of spaces, and "  " for a run of two
-or more.
+occur inside numbers.
 """
 
 import csv
@@ -10,13 +9,15 @@ import itertools
 import re
 
 from .cells import DIGIT, is_comment, shown
+from .currencies import is_currency
 from .dates import could_be_year
-from .numbers import is_currency, is_number
+from .numbers import is_number
 
+SPACES = " "  # the delimiter of a listing, however many spaces part its cells
 _ONE_COLUMN = "\t"  # the delimiter for lines that are not to be split
 
-# The gap between cells, for the delimiters that stand for runs of spaces.
-_GAPS = {" ": re.compile(r" {1,}"), "  ": re.compile(r" {2,}")}
+# Two words with padding between them.
+_PADDED = re.compile(r"\S  +\S")
 # Digits parted by each mark, which may be one number or several: "520,72", "72 520.5".
 _PARTED_DIGITS = {
     ",": re.compile(r"\d+(?:,\d+)+(?:\.\d+)?"),
@@ -43,11 +44,16 @@ def find_delimiter(lines: list[str], decimal: str | None) -> str:
         if _splits_most(data, delimiter):
             return delimiter
     numbers = [line.strip() for line in data if is_number(line.strip())]
-    if len(numbers) > _ONE_NUMBER_SHARE * len(data):
+    if len(numbers) > _ONE_NUMBER_SHARE * len(data) and not any(map(_is_padded_numbers, lines)):
         above = list(itertools.takewhile(lambda line: not is_number(line.strip()), lines))
         header = above[-1] if above else None
         return _delimiter_within_numbers(numbers, header, decimal)
-    return _commas_or_spaces(data)
+    return _commas_or_spaces(data, headings=[line for line in lines if not DIGIT.search(line)])
+
+
+def _is_padded_numbers(line: str) -> bool:
+    """Whether a line such as "2  80.25" shows that its neighbour "1 520.50" is two numbers."""
+    return bool(_PADDED.search(line)) and all(map(is_number, line.split()))
 
 
 def _splits_most(lines: list[str], delimiter: str) -> bool:
@@ -57,20 +63,21 @@ def _splits_most(lines: list[str], delimiter: str) -> bool:
 
 
 def _count_cells(line: str, delimiter: str) -> int:
-    if delimiter in _GAPS:
-        return len(_GAPS[delimiter].split(line.strip()))
+    if delimiter == SPACES:
+        return len(line.split())
     return len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
 
 
-def _commas_or_spaces(lines: list[str]) -> str:
-    """Commas if they split the lines, unless spaces do too and every comma is inside a number."""
+def _commas_or_spaces(lines: list[str], headings: list[str]) -> str:
+    """Commas if they split the lines, unless spaces do too and the commas are inside cells."""
     commas_split = _splits_most(lines, ",")
+    if not _splits_most(lines, SPACES):
+        return "," if commas_split else _ONE_COLUMN
     words = [word for line in lines[:_LINES_SEARCHED] for word in line.split()]
-    if not commas_split or all(is_number(word) for word in words if "," in word):
-        for spaces in ("  ", " "):
-            if _splits_most(lines, spaces):
-                return spaces
-    return "," if commas_split else _ONE_COLUMN
+    within_numbers = all(is_number(word) for word in words if "," in word)
+    is_padded = any(map(_PADDED.search, headings)) and any(map(_PADDED.search, lines))
+    within_text = is_padded and not any("," in line for line in headings)
+    return "," if commas_split and not (within_numbers or within_text) else SPACES
 
 
 def _delimiter_within_numbers(lines: list[str], header: str | None, decimal: str | None) -> str:
@@ -85,8 +92,11 @@ def _delimiter_within_numbers(lines: list[str], header: str | None, decimal: str
             return ","
         if not any("." in line for line in lines):  # whereas 1,234.50 is one number
             raise _one_number_or_two(lines[0])
-    if (header is None or " " in names) and _all_parted(lines, " "):
-        raise _one_number_or_two(lines[0])
+    if _all_parted(lines, " "):
+        if header and _are_years_or_row_numbers([int(line.split()[0]) for line in lines]):
+            return SPACES
+        if header is None or " " in names:
+            raise _one_number_or_two(lines[0])
     return _ONE_COLUMN
 
 

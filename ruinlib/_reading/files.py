@@ -1,40 +1,53 @@
-"""From a text file or a workbook to numbered rows of cells."""
+"""From a text file or a workbook, gzipped or not, to blocks of rows."""
 
 import csv
+import gzip
+import io
 import itertools
 import re
+import zlib
 from collections.abc import Generator, Iterator
-from contextlib import closing
 from pathlib import Path
+from typing import IO, cast
 
-from .cells import Row, shown
-from .delimiters import find_delimiter
+from .blocks import BLOCK, Block
+from .cells import shown
+from .delimiters import SPACES, find_delimiter
 from .encoding import find_encoding
+from .listings import split_listing
+from .notes import Notes
 from .splitting import split_lines
-from .workbooks import workbook_rows
+from .workbooks import WORKBOOK_SIGNATURES, read_sheet
 
 MOST_BYTES = 2 * 2**30  # every claim is held in memory, so a file's size must have a limit
-SAMPLE = 2000  # rows from which the layout is inferred: far more than any titles, yet quick
 _HEAD_BYTES = 4096  # from which the kind of file is told: binary files show themselves early
+_CHUNK = 2**20  # bytes unpacked at a time, to measure a gzipped file without holding it
 _SHOWN_PATH_LENGTH = 200  # characters: a path is longer than a cell, and its end matters
 
-_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # begins an .xls, or a workbook with a password
-_ZIP_SIGNATURE = b"PK\3\4"  # begins an .xlsx, which is a zip archive
+_GZIP_SIGNATURE = b"\x1f\x8b"
 _STRAY_MARKS = "\ufeff\x1a"  # a byte-order mark, and the end-of-file mark of DOS
 
 # A first line that states the delimiter, as Excel allows: sep=;
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?\s*')
 
 
-class Source:
-    """A file of rows. `notes` gathers what the reader should be told.
+class File:
+    """A file of rows.
 
-    If no `delimiter` is given for a text file, it is filled in when the first row is read.
+    Attributes
+    ----------
+    delimiter, hidden_rows
+        Of a text file and of a workbook. They are known once the first block has been read.
+    names
+        None, since the header is somewhere among the rows.
     """
+
+    names: list[str] | None = None
 
     def __init__(
         self,
         path: Path,
+        notes: Notes,
         *,
         encoding: str | None,
         delimiter: str | None,
@@ -42,33 +55,30 @@ class Source:
         sheet: str | None,
     ) -> None:
         _check_file(path)
-        self.path = path
         self.delimiter = delimiter
-        self.notes: list[str] = []
+        self.hidden_rows: list[range] = []
+        self._path = path
+        self._notes = notes
         self._encoding = encoding
         self._decimal = decimal
         self._sheet = sheet
 
-    def rows(self) -> Generator[Row, None, None]:
-        """The rows that are not blank, with their cells stripped."""
-        with self.path.open("rb") as file:
+    def blocks(self) -> Generator[Block, None, None]:
+        with _open(self._path) as file:
             head = file.read(_HEAD_BYTES)
-        if head.startswith(_OLD_OFFICE_SIGNATURE):
-            raise ValueError("This is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
-        if head.startswith(_ZIP_SIGNATURE):
-            rows = workbook_rows(self.path, self._sheet)
-        else:
-            rows = self._text_rows(head)
-        with closing(rows):
-            for number, cells in rows:
-                if any(cells):
-                    yield number, cells
+            if head.startswith(WORKBOOK_SIGNATURES):
+                self.delimiter = None
+                blocks, self.hidden_rows = read_sheet(file, self._sheet, self._notes)
+                yield from blocks
+            else:
+                yield from self._text_blocks(file, head)
 
-    def _text_rows(self, head: bytes) -> Generator[Row, None, None]:
+    def _text_blocks(self, file: IO[bytes], head: bytes) -> Iterator[Block]:
         try:
-            encoding = self._encoding or find_encoding(self.path, head, self.notes)
-            with self.path.open(encoding=encoding, newline="") as file:
-                yield from self._split(line.strip(_STRAY_MARKS) for line in file)
+            encoding = self._encoding or find_encoding(file, head, self._notes)
+            file.seek(0)
+            with io.TextIOWrapper(file, encoding=encoding, newline="") as text:
+                yield from self._split(map(str.strip, text, itertools.repeat(_STRAY_MARKS)))
         except csv.Error as error:
             raise ValueError(f"The file cannot be split into cells: {error}.") from None
         except (UnicodeError, LookupError) as error:
@@ -76,14 +86,16 @@ class Source:
                 f"The text cannot be decoded ({error}). Give encoding (--encoding)."
             ) from None
 
-    def _split(self, lines: Iterator[str]) -> Iterator[Row]:
+    def _split(self, lines: Iterator[str]) -> Iterator[Block]:
         """Split at the delimiter: the one given, else one that the file states, else one found."""
-        sample = list(itertools.islice(lines, SAMPLE))
+        sample = list(itertools.islice(lines, BLOCK))
         stated = _STATED_DELIMITER.fullmatch(sample[0]) if sample else None
         if stated:
             sample[0] = ""  # blanked, not removed, so that the rows keep their numbers
             self.delimiter = self.delimiter or stated[1]
         self.delimiter = self.delimiter or find_delimiter(sample, self._decimal)
+        if self.delimiter == SPACES:
+            return split_listing([*sample, *lines])
         return split_lines(itertools.chain(sample, lines), self.delimiter)
 
 
@@ -95,3 +107,25 @@ def _check_file(path: Path) -> None:
         raise ValueError(f"{name} is not an ordinary file.")
     if path.stat().st_size > MOST_BYTES:
         raise ValueError(f"The file is larger than the limit of {MOST_BYTES / 2**30:g} GiB.")
+
+
+def _open(path: Path) -> IO[bytes]:
+    """The file's bytes, unpacked if it is gzipped."""
+    with path.open("rb") as file:
+        is_gzipped = file.read(len(_GZIP_SIGNATURE)) == _GZIP_SIGNATURE
+    if not is_gzipped:
+        return path.open("rb")
+    _check_unpacked_size(path)
+    return cast(IO[bytes], gzip.open(path))
+
+
+def _check_unpacked_size(path: Path) -> None:
+    """Count the bytes, since the size that a gzipped file states wraps round at 4 GiB."""
+    try:
+        with gzip.open(path) as file:
+            while file.read(_CHUNK):
+                if file.tell() > MOST_BYTES:
+                    limit = f"{MOST_BYTES / 2**30:g} GiB"
+                    raise ValueError(f"The file unpacks to more than the limit of {limit}.")
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise ValueError(f"The gzipped file is damaged or cut short: {error}.") from None

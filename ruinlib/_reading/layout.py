@@ -11,7 +11,8 @@ from typing import NamedTuple
 from .cells import DIGIT, Row, is_comment, is_missing
 from .columns import Column
 from .dates import is_date
-from .names import DATE, LABEL, MONEY, YEAR, says, says_summary, says_total
+from .labels import Label, label_of, says_total
+from .names import CLASSIFIER, DATE, IDENTIFIER, MONEY, YEAR, says
 from .numbers import is_number
 
 # A year from 1900 to 2099, which may be the name of a column.
@@ -32,7 +33,7 @@ class Layout(NamedTuple):
 def find_layout(sample: list[Row]) -> Layout:
     """The layout that the first rows of a file show."""
     rows = [cells for _, cells in sample]
-    data = [cells for cells in rows if any(map(_is_value, cells)) and not is_comment(cells[0])]
+    data = [cells for cells in rows if any(map(_is_value, cells)) and not _is_comment(cells)]
     if not data:
         raise ValueError("The file has no amounts: no cell in its first rows is a number.")
     value_columns = _value_columns(data)
@@ -54,8 +55,19 @@ def find_layout(sample: list[Row]) -> Layout:
     return Layout(rows_above, header, [_column(i, names, body) for i in range(width)])
 
 
+def known_layout(names: list[str], sample: list[Row]) -> Layout:
+    """The layout of a table whose names are given apart from its rows."""
+    body = _ordinary_rows([cells for _, cells in sample], names)
+    return Layout(0, names, [_column(i, names, body) for i in range(len(names))])
+
+
 def _is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A row such as "#A17,250.00" is a claim with an odd ID."""
+    return is_comment(cells[0]) and (cells[0][1:2] in " #" or not any(map(is_number, cells)))
 
 
 def _cell(cells: list[str], index: int) -> str:
@@ -156,14 +168,14 @@ def _has_numbers_for_names(row: list[str]) -> bool:
     words = [name for name in names if not _YEAR_AS_NAME.fullmatch(name)]
     has_words_and_years = 0 < len(words) < len(names)
     return has_words_and_years and all(
-        word.isalpha() and says(word, MONEY, DATE, LABEL) for word in words
+        word.isalpha() and says(word, MONEY, DATE, IDENTIFIER, CLASSIFIER) for word in words
     )
 
 
 def _ordinary_rows(rows: list[list[str]], header: list[str] | None) -> list[list[str]]:
     """Leave out comments, repeats of the header, and totals unless there is nothing else."""
-    rows = [row for row in rows if row != header and not is_comment(row[0])]
-    return [row for row in rows if not says_summary(row)] or rows
+    rows = [row for row in rows if row != header and not _is_comment(row)]
+    return [row for row in rows if label_of(row) <= Label.MENTION] or rows
 
 
 def _column_names(header: list[str], body: list[list[str]], width: int) -> list[str]:
@@ -185,5 +197,4 @@ def _starts_with_row_numbers(body: list[list[str]]) -> bool:
 
 
 def _column(index: int, names: list[str], body: list[list[str]]) -> Column:
-    cells = [_cell(row, index) for row in body]
-    return Column(index, _cell(names, index), [cell for cell in cells if not is_missing(cell)])
+    return Column(index, _cell(names, index), [_cell(row, index) for row in body])

@@ -1,61 +1,174 @@
-"""What a column's name or a row's label says about it, in several European languages."""
+"""What a column's name says about it, in the commoner European languages and a few others.
+
+The vocabularies are for `says`, which first parts a name into words, in lower case and without
+accents: "DateDéclaration" is "date declaration".
+"""
 
 import re
+import unicodedata
+from functools import lru_cache
 
-# The vocabularies for `says`, which puts a column's name in lower case first.
 
-# A year: "Accident year", "AY", "Jahr".
-YEAR = re.compile(r"year|jahr|\b(?:yr|ay|uy|period|ann[eé]e|anno|año|år|aar|jaar)\b")
-# A date or a time: "Date of loss", "LOSS_DT", "Datum".
-DATE = re.compile(r"date\b|\bdate|datum|\b(?:dt|dato|data|fecha|time|timestamp|day|when)\b")
-# A number that identifies, counts or classifies: "Claim no", "Postcode", "Age".
-LABEL = re.compile(
-    r"#|(?:claim|policy|loss|schaden)(?:id|no|nr)\b|nummer|\b(?:id|no|nr|num|n°|number|num[eé]ro"
-    r"|ref|reference|policy|code|zip|postcode|key|index|row|rownames|unnamed|count|age|month"
-    r"|quarter|week|phone)\b"
+def _vocabulary(parts: str, words: str = "") -> re.Pattern[str]:
+    """A pattern for any of the `parts` within a word, or any of the whole `words`.
+
+    Both are lists of patterns parted by white space, in which "_" stands for a space.
+    """
+    choices = parts.split()
+    if words:
+        choices.append(rf"\b(?:{'|'.join(words.split())})\b")
+    return re.compile("|".join(choices).replace("_", " "))
+
+
+# Money
+
+# What a claim cost: "Paid", "Schadenaufwand".
+COST = _vocabulary(
+    r"""loss cost paid payment payout incurred severity damage ultimate reserve outstanding settle
+    recover indemni expense schaden aufwand zahlung entschadig \bcout reglement dommage uitkering
+    erstatning ersattning korvaus odszkodowan wyplat убыт ущерб выплат 赔款 赔付 损失 損害 支払""",
+    "pagado pagato pago paye regle betaald bezahlt gezahlt udbetalt utbetalt perte perdida danno",
 )
-# A sum of money: "Paid", "Betrag", "Cost (€)".
-MONEY = re.compile(
-    r"amount|loss|cost|paid|payment|payout|incurred|size|severity|value|damage|ultimate|reserve"
-    r"|outstanding|settle|recover|indemnity|expense|betrag|schaden|aufwand|montant|co[uû]t"
-    r"|import[eo]|bel[øo][bp]|bedrag|[€$£]|\b(?:amt|claims?|gross|net|sum|total|eur|usd|gbp)\b"
+# Any sum of money: "Amount", "Betrag", "(€)".
+_SUM = _vocabulary(
+    r"""amount size value betrag montant import[eo] bel[øo][bp] bedrag kwota castka osszeg tutar
+    сумма 金额 金額 [€$£]""",
+    "amt claims? gross net eur usd gbp monto cuantia valor custo schade schadelast",
+)
+PRICED = re.compile(f"{COST.pattern}|{_SUM.pattern}")
+# The same, or a total of anything.
+MONEY = re.compile(rf"{PRICED.pattern}|\b(?:sum|total)\b")
+# A name that ends with the loss itself, whatever comes before: "Insured loss", "Limited losses".
+LOSS_LAST = re.compile(r"(?:loss(?:es)?|damages?|schaden)(?: amount| amt)?\W*(?:[(\[].*)?$")
+# Money restated in another year's prices: "Normalised 2020", "Indexed".
+RESTATED = _vocabulary(
+    r"normali[sz] adjusted inflat indexed indexi indexe trended revalu actuali[sz] bereinigt",
+    r"(?:19|20)\d\d as_if real",
 )
 # A term of the policy, which is money but not a claim: "Premium", "Sum insured".
-TERMS = re.compile(r"premium|deductible|insured|exposure|\blimit|retention|prämie|\bprime\b")
+TERMS = _vocabulary(
+    r"""premi(?:um|e|o) deductible exposure \blimit retention pramie praemie selbstbeh franchise
+    franquicia versicherungssumme verzekerd \bassure asegurad assicurat skladk""",
+    r"""prime prima at_risk tiv eigen_risico sum_?insured insured(?!_(?:claim|paid|cost))
+    (?:vehicle|veh|car|property|building|house|market)_value""",
+)
 
-# Where the words of "LossDate", "loss_date" and "loss.date" part.
-_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|[_.]")
+# Other numbers
+
+# People and things that are counted: "Deaths", "Vehicles involved".
+COUNTED = _vocabulary(
+    "death fatalit injur casualt killed victim affected homeless verletzte todes",
+    """dead tote deces morts blesses muertos fallecidos heridos morti feriti doden vehicles
+    witnesses claimants persons people children""",
+)
+# A measure that is not money: "Days open", "Loss ratio".
+MEASURE = _vocabulary(
+    r"% percent duration latitude longitude magnitude mileage dauer \bdure[e]\b",
+    """days weeks months hours tage jours dias giorni dagen dage dagar dni delay delai lag ratio
+    pct rate score factor share lat lon lng speed km""",
+)
+# A number that identifies, counts or classifies: "Claim no", "Postcode", "Cause".
+IDENTIFIER = _vocabulary(
+    r"# (?:claim|policy|loss|schaden?|skade)(?:id|no|nr|nb|num|ref)\b nummer anzahl 编号 番号",
+    """id idpol no nr nb num n° number numero numer nombre aantal antal ref reference code zip
+    postcode key row rownames unnamed count cnt phone номер""",
+)
+# A word that often names such a number, but may only qualify an amount: "Policy", "Age".
+CLASSIFIER = _vocabulary("", "policy index age month quarter week type status cause flag class")
+
+# Time
+
+# A year: "Accident year", "AY", "Jahr".
+YEAR = _vocabulary(
+    r"year jahr jaar skadea?ar\b",
+    "yr ay uy fy period annee exercice anno ano ejercicio ar aar rok vuosi год 年度",
+)
+# A date or a time: "Date of loss", "LOSS_DT", "Datum".
+DATE = _vocabulary(
+    r"date\b \bdate datum dato\b schadentag 日期",
+    "dt dol data fecha time timestamp day when дата",
+)
+MONTH = _vocabulary("month monat maand yyyymm period", "ym mois mes mese maned manad")
+QUARTER = _vocabulary("quarter quartal trimest kwarta kvartal", "qtr yq")
+# The event itself, in the name of a date: "Accident date", "Date de survenance".
+OCCURRENCE = _vocabulary(
+    r"""loss accident occur incident event injury damage schade skade unfall ereignis eintritt
+    sinist siniest survenance ocurr accadiment avveniment ongeval szkod zdarzen vahinko убыт
+    事故 出险 発生""",
+    "dol doa ay acc origin",
+)
+# A later step in the life of a claim: "Date reported", "Zahlungsdatum".
+HANDLING = _vocabulary(
+    r"""report notif advis receiv regist open clos settl paid pay transact book enter entry creat
+    meld zahl abschluss regulier buchung declar ouvert clotur reglement paiement denunc aviso
+    apertura cierre chiusura pag[oa] liquid betal betaal zglosz wyplat underwrit""",
+    "uy uw fnol filed policy",
+)
+# A date or a year that is not about the claim: of birth, of a car, of the policy or of the extract.
+UNRELATED = _vocabulary(
+    r"""birth geburt naissance nacimiento nascita nascimento geboorte f[øo]dsel urodz рожд
+    model manufact built construc baujahr bouwjaar bygge fabrica immatric matricul zulassung
+    produkc vintage licen[cs] founded purchase incept expir renewal valuation stichtag
+    develop abwicklung""",
+    r"""dob yob born build make as_?of as_at extract(?:ed)? exported updated dev since years
+    (?:auto|car|veh|vehicle|vehicule|vehiculo|veicolo|fahrzeug)(?:_reg\w*)?
+    (?:policy|cover|contract)_(?:start|end|bind|issue|effective) effective""",
+)
+# Numbers that count periods, and are never years of two digits.
+PERIOD = _vocabulary("period")
+
+# Kinds of table
+
+# A claim, as the thing that a column identifies or counts.
+CLAIM = _vocabulary(
+    r"claim(?!ant) schade skade skador sinist siniest szkod vahinko убыт 赔案",
+    "clm loss losses case file dossier expediente",
+)
+# A number of things: "Claim count", "nclaims", "Anzahl Schäden".
+COUNT = _vocabulary(
+    r"count\b anzahl zahl\b aantal antal liczba freq \bn(?:um|b|o)?claims? claimnb",
+    "n nb nbr cnt nombre claims losses sinistres siniestros sinistri",
+)
+# What happened before the row's own claim: "Prior claims".
+EARLIER = _vocabulary("prior previous past history vorsch anterieur", "prev last free")
+# What only a table of policies needs.
+EXPOSURE = _vocabulary("exposure exposition exposicion esposizione jahreseinheit", "expo")
+POLICY = _vocabulary("polic poliz polis contra[ct] vertrag", "idpol pol")
+# The age of a year of claims, in a triangle: "dev_lag", "Abwicklungsjahr".
+DEVELOPMENT = _vocabulary(
+    "develop abwicklung entwicklung desarrollo sviluppo ontwikkel udvikling maturity", "dev dy lag"
+)
+CUMULATIVE = _vocabulary("[ck]umul acumul", "cum")
+
+# Where the words of "LossDate", "IDClaim", "loss_date" and "loss.date" part.
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=ID)(?=[A-Z][a-z])|[_.]")
 # The asides in "paid to date", "cost per year" and "loss (policy basis)".
 _ASIDE = re.compile(r"\bto date\b|\bper \w+|(?<=\w )\([a-z ]{4,}\)")
-
-# The labels of rows, which are sought in a row's cells joined by tabs.
-
-# A word for a sum, anywhere, except in a kind of claim such as "total loss".
-_TOTAL = re.compile(
-    r"\b(?:sub-? ?)?(?:totals?|sum|totale|totaal|totalt|totaux|i alt|(?:ins)?gesamt\w*|summe"
-    r"|somme|suma|summa|razem|overall)\b(?![ -](?:loss|theft|write))",
-    re.IGNORECASE,
+# The start of what only qualifies a sum of money: "loss net of deductible", "paid at year end".
+_QUALIFIER = _vocabulary(
+    r"(?<=\bnet_)of\b (?<=\bgross_)of\b (?<=\bnet_)de\b (?<=\bnetto_)d \bat_(?!risk)",
+    """after before above below over under less minus excess xs excl excluding incl including
+    within without with in for by capped limited subject nach vor ohne abzuglich abzgl inkl apres
+    avant hors sans despues tras sin dopo na efter etter""",
 )
-# A whole cell that names a statistic: "Mean", "Max:".
-_STATISTIC = re.compile(
-    r"(?:^|\t)(?:mean|average|avg|median|m(?:ax|in)(?:imum)?|count|std|stdev|sd):?(?:\t|$)",
-    re.IGNORECASE,
-)
+_REMEMBERED = 1024  # names: each is asked about many times
 
 
 def says(name: str, *vocabularies: re.Pattern[str]) -> bool:
     """Whether a column's name has a word from any of these."""
-    words = _WORD_BREAK.sub(" ", name).lower()
-    words = _ASIDE.sub("", words)
+    words = words_of(name)
     return any(vocabulary.search(words) for vocabulary in vocabularies)
 
 
-def says_total(cells: list[str]) -> bool:
-    """Whether a row has a word for a sum."""
-    return bool(_TOTAL.search("\t".join(cells)))
-
-
-def says_summary(cells: list[str]) -> bool:
-    """Whether a row has a word for a sum, or for a statistic such as the mean."""
-    line = "\t".join(cells)
-    return bool(_TOTAL.search(line) or _STATISTIC.search(line))
+@lru_cache(maxsize=_REMEMBERED)
+def words_of(name: str) -> str:
+    """The words of a name that say what it is, without those that only qualify it."""
+    letters = unicodedata.normalize("NFKD", name)
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    words = " ".join(_WORD_BREAK.sub(" ", plain).lower().replace("ł", "l").split())
+    words = _ASIDE.sub("", words)
+    for qualifier in _QUALIFIER.finditer(words):
+        head = words[: qualifier.start()]
+        if COST.search(head) or re.search(r"amount|betrag|montant|importe?|net|gross", head):
+            return head.strip()
+    return words.strip()

@@ -1,4 +1,4 @@
-"""One amount as people write it: 1,234.50, 1.234,50 €, CHF 1'234.- or (80).
+"""One amount as people write it: 1,234.50, 1.234,50 €, CHF 1'234.-, $2.5M or (80).
 
 A cell such as 1,234 makes sense with either decimal mark. So a cell is first taken apart, with
 the marks that it allows, and is given a value only once the mark is known.
@@ -8,30 +8,27 @@ import re
 from collections.abc import Iterable
 
 from .cells import Exact
+from .currencies import CURRENCY, currency_code
 
-# A currency written in letters.
-_CODES = (
-    "EUR|USD|GBP|CHF|JPY|CNY|DKK|NOK|SEK|ISK|PLN|CZK|HUF|RON|RUB|TRY|INR|CAD|AUD|NZD|BRL|MXN|ZAR|"
-    "KRW|SGD|HKD|ILS|AED|IDR|euros?|kr\\.?|s?fr\\.?|rs\\.?|zł|Kč|Ft|lei|TL"
-)
-# A code, a dollar such as US$, or a sign. Any non-ASCII sign counts, since a currency sign is
-# garbled by a wrong code page. The exceptions would change the number: a minus, ≥, 万 and so on.
-_CURRENCY = rf"(?:{_CODES}|[A-Z]{{0,2}}\$|[^\x00-\x7f\s\d−–’≥≤≈±‰万萬億亿千百]{{1,4}}\.?)"
-# A currency alone, perhaps in brackets: "EUR", "(€)".
-_CURRENCY_ALONE = re.compile(rf"[(\[]?{_CURRENCY}[)\]]?", re.IGNORECASE)
-_CODE_OF_SIGN = {"€": "EUR", "$": "USD", "US$": "USD", "£": "GBP"}
+# Each way to write a multiple, in lower case, with its power of ten.
+_SCALES = {
+    **dict.fromkeys(["k", "thousand", "tsd"], 3),
+    **dict.fromkeys(["m", "mm", "mn", "mln", "mio", "million", "millions"], 6),
+    **dict.fromkeys(["b", "bn", "mrd", "mld", "billion", "billions"], 9),
+}
 
 # A whole amount, in named parts.
 _AMOUNT = re.compile(
     rf"""
+    '*                                             # a spreadsheet's mark of a number as text
     (?P<open>\()?                                  # an accountant's minus: (80)
     (?P<sign>[-+−–])?\s*
-    (?P<before>{_CURRENCY})?\s*
+    (?P<before>{CURRENCY})?\s*
     (?P<late>[-−–(])?\s*                           # a minus after the currency: $-80
     (?P<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?)   # with any marks between them
-    (?:[.,][-–]|\.)?                               # no cents: 80,- or 80.
-    (?P<power>e[-+]?[0-9]+)?\s*
-    (?P<after>{_CURRENCY})?
+    (?:[.,][-–](?!e[-+]?[0-9])|\.)?                # no cents: 80,- or 80.
+    (?:(?P<power>e[-+]?[0-9]+)|\s*(?P<scale>{"|".join(_SCALES)})\.?)?\s*
+    (?P<after>{CURRENCY})?
     (?P<end>[-)])?                                 # a minus at the end, or the closing bracket
     """,
     re.VERBOSE | re.IGNORECASE,
@@ -47,16 +44,10 @@ _STYLES = {
 }
 # Digits whose one mark may be a decimal mark or may part the thousands: 1,234 or 12.500.
 AMBIGUOUS_DIGITS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-# For each decimal mark, any character that is neither that mark nor a digit.
-_GROUPING = {".": re.compile(r"[^0-9.]"), ",": re.compile(r"[^0-9,]")}
 
 # Unicode's full-width forms, U+FF01 to U+FF5E, lie at a fixed distance from their ASCII twins.
 _FROM_FULL_WIDTH = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _TOO_LONG = 60  # characters: well beyond any real amount, so long texts need not be matched
-
-
-def is_currency(cell: str) -> bool:
-    return bool(_CURRENCY_ALONE.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -70,8 +61,7 @@ def take_apart(cell: str) -> tuple[re.Match[str] | None, str]:
     """The cell's parts, and the decimal marks with which it makes sense: ".", ",", ".," or ""."""
     if len(cell) >= _TOO_LONG:
         return None, ""
-    text = cell.lstrip("'")  # with which a spreadsheet marks a number as text
-    parts = _AMOUNT.fullmatch(text.translate(_FROM_FULL_WIDTH))
+    parts = _AMOUNT.fullmatch(cell.translate(_FROM_FULL_WIDTH))
     if parts is None or ("(" in cell) != (")" in cell):
         return None, ""
     digits = parts["digits"]
@@ -95,14 +85,34 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def currency_of(parts: re.Match[str]) -> str:
     """The currency of an amount that was taken apart, or "" if it has none."""
-    written = parts["before"] or parts["after"] or ""
-    currency = written.upper().rstrip(".")
-    return _CODE_OF_SIGN.get(currency, currency)
+    return currency_code(parts["before"] or parts["after"] or "")
 
 
-def value_of(parts: re.Match[str], mark: str) -> float:
-    """The value of an amount that was taken apart, given the decimal mark."""
-    digits = _GROUPING[mark].sub("", parts["digits"]).replace(",", ".")
-    size = float(digits + (parts["power"] or ""))
-    negative = parts["open"] or parts["late"] or parts["end"] or parts["sign"] not in (None, "+")
-    return -size if negative else size
+def values_of(cells: list[str], parts: re.Match[str], mark: str) -> list[float]:
+    """The values of amounts that differ only in their digits from one that was taken apart."""
+    start, end = parts.span("digits")
+    if parts["power"]:
+        end = parts.end("power")
+    text = "\n".join([cell[start:end].replace("\n", " ") for cell in cells]) + "\n"
+    if not text.isascii():
+        text = text.translate(_FROM_FULL_WIDTH)
+    for character in set(parts["digits"]):
+        if not character.isdigit() and character != mark:  # it parts the thousands
+            text = text.replace(character, "")
+    text = text.replace(",", ".")
+    if parts["scale"]:  # 1.1e3 is exactly 1100, and 1.1 * 1000 is not
+        text = text.replace("\n", f"e{_SCALES[parts['scale'].lower()]}\n")
+    return list(map(float, text.split()))
+
+
+def is_negative(parts: re.Match[str]) -> bool:
+    return bool(parts["open"] or parts["late"] or parts["end"] or parts["sign"] not in (None, "+"))
+
+
+def rough_value(cell: str) -> float:
+    """The value of a number by itself, to judge a column by. It may misread 1,234."""
+    parts, marks = take_apart(cell)
+    if isinstance(cell, Exact) or parts is None:
+        return float(cell)
+    [size] = values_of([cell], parts, marks[0])
+    return -size if is_negative(parts) else size

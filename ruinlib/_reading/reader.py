@@ -1,47 +1,59 @@
-"""Read claims from a file."""
+"""Read claims from a file or a data frame."""
 
-import itertools
 import os
-from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from .._foundations.checks import Array, choice
 from .._foundations.errors import warn
-from .amounts import decimal_clue, parse_amounts
-from .body import Body
-from .cells import shown
-from .choosing import amount_column, date_column, refuse_mixed_currencies
+from .aggregates import report_repeats, sign_of_totals
+from .amounts import Amounts, decimal_clue
+from .cells import is_missing, shown
 from .columns import Column
+from .currencies import currency_code, is_currency
 from .dates import Resolution
-from .dating import parse_dates
-from .files import SAMPLE, Source
-from .layout import find_layout
+from .dating import order_question, parse_dates
+from .files import File
+from .frames import DataFrame, Frame
+from .grouping import earliest_dates, find_groups, net_amounts
+from .notes import Notes, ask, counted, in_rows, listed
+from .selecting import select
+from .table import Table, Wanted, read_table
 from .totals import find_totals
 
-_MOST_ROWS_LISTED = 10  # to keep a note short
+_MOST_CURRENCIES_LISTED = 3  # to keep a message short
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Claims:
     """What `read_claims` found in a file.
 
+    Rows are numbered as in the file, from 1, and those of a data frame by position, from 1.
+    Every row that is not blank is in just one of `used`, `missing`, `zero`, `negative`
+    and `skipped`.
+
     Attributes
     ----------
     amounts : ndarray
         The positive amounts, in the file's order.
     dates : ndarray of datetime64, or None
-        The date of each, with NaT where it is missing. A year alone is its 1 January.
-    resolution : {"day", "month", "year"} or None
+        The date of each, with NaT where it is missing. A month, a quarter or a year is
+        its first day.
+    resolution : {"day", "month", "quarter", "year"} or None
         How fine the dates are.
     missing, zero, negative : tuple of int
-        The rows whose amounts were left out, numbered as in the file, from 1.
+        The rows whose amounts were left out. With `group_by`, the last two hold the rows
+        of the claims that add up to zero or less.
     notes : tuple of str
         Which columns were used, and everything that was skipped or assumed.
+    used : ndarray of int
+        The rows that make up the claims: one for each, unless they were grouped.
+    skipped : tuple of int
+        The header, titles, remarks, totals, and the rows that `where` did not keep.
     """
 
     amounts: Array
@@ -51,6 +63,8 @@ class Claims:
     zero: tuple[int, ...]
     negative: tuple[int, ...]
     notes: tuple[str, ...]
+    used: Array = field(default_factory=lambda: np.empty(0, int))
+    skipped: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         headline = f"{self.amounts.size:,} claims, {self.amounts.sum():,.2f} in total."
@@ -58,29 +72,39 @@ class Claims:
 
 
 def read_claims(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | DataFrame,
     *,
-    amount: str | int | None = None,
+    amount: str | int | Sequence[str | int] | None = None,
     date: str | int | Literal[False] | None = None,
+    group_by: str | int | Sequence[str | int] | None = None,
+    where: Mapping[Any, Any] | None = None,
     decimal: Literal[".", ","] | None = None,
     day_first: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Claims:
-    r"""Read claims from a CSV, TSV or plain text file, or an .xlsx workbook.
+    r"""Read claims from a text file, a workbook or a pandas data frame.
 
     Titles, blank rows, totals, currency signs and local spellings of numbers and
     dates are handled. Whatever is skipped or assumed is listed in the result's
-    ``notes``. A file may be up to 2 GiB, and a workbook may unpack to 1 GiB.
+    ``notes``. A file may unpack to 2 GiB, and a workbook to 1 GiB.
 
     Parameters
     ----------
-    path : str or path
-        The file. It is only read.
-    amount, date : str or int, optional
-        A column's name, or its position from 1. By default each is found from the
-        names and the values. ``date=False`` ignores the dates.
+    path : str, path or DataFrame
+        CSV, TSV, a plain listing, .xlsx, .xls or .ods, gzipped or not. It is only read.
+    amount : str, int or list, optional
+        A column's name, or its position from 1, or a list of columns to add up. By
+        default it is found from the names and the values.
+    date : str, int or False, optional
+        Likewise one column. The default is the date of loss. False ignores the dates.
+    group_by : str, int or list, optional
+        The column, or columns, that identify a claim. Its rows are added up, which nets
+        recoveries, and it takes their earliest date.
+    where : dict, optional
+        Keep only the rows with these values, such as ``{"line": "fire"}``. A list
+        allows any of its values. Case does not matter. This comes before `group_by`.
     decimal : {".", ","}, optional
         The decimal mark, for amounts like ``1,234`` that can be read both ways.
     day_first : bool, optional
@@ -100,14 +124,15 @@ def read_claims(
     FileNotFoundError
         If there is no such file.
     ValueError
-        If the file is ambiguous or a cell is unreadable. The message names the
-        cause, the row where there is one, and the option that settles it. Also if
-        the file is too large or has no positive amount, or an option is invalid.
+        If the file is ambiguous: one message has every open question, with the options
+        that settle them. Also if a cell is unreadable, if the file is too large or has no
+        positive amount, or if an option is invalid.
 
     Warns
     -----
     RuinWarning
-        If rows are left out because their amounts are missing, zero or negative.
+        If amounts are missing, zero or negative; if a row may or may not be a claim; if
+        rows are hidden; or if the rows look like payments, a triangle or policy totals.
 
     Examples
     --------
@@ -123,113 +148,231 @@ def read_claims(
     Skipped totals in row 4.
     >>> print(claims.dates[0])
     2021-01-05
+
+    Add up the payments of each fire claim:
+
+    >>> import pandas as pd
+    >>> payments = pd.DataFrame(
+    ...     {"claim": [*"AABC"], "line": ["fire"] * 3 + ["motor"], "paid": [900, -150, 80, 40]}
+    ... )
+    >>> rl.read_claims(payments, group_by="claim", where={"line": "fire"}).amounts
+    array([750.,  80.])
     """
-    _check_options(decimal, delimiter)
-    source = Source(
-        Path(path), encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
+    _check_options(decimal, delimiter, where)
+    notes = Notes()
+    source = _source(path, notes, encoding, delimiter, decimal, sheet)
+    table = read_table(source, Wanted(amount, date, group_by, where or {}))
+    _report_layout(table, notes)
+    unwanted = select(table.body, table.conditions, notes)
+
+    values = _read_amounts(table, decimal, day_first, source.delimiter, notes)
+    is_total = _mark_totals(table, values, notes)
+    skipped = _skipped_rows(table, unwanted, table.body.rows[is_total])
+    is_counted = ~is_total & ~np.isnan(values)
+    missing = table.body.rows[~is_total & np.isnan(values)]
+    table.body.keep(is_counted)
+
+    # From here on the body has only rows with an amount, and each belongs to one claim.
+    rows = table.body.rows
+    sizes, groups = _add_up(table, values[is_counted], notes)
+    is_used = sizes[groups] > 0
+    left_out = {
+        "missing": tuple(missing.tolist()),
+        "zero": tuple(rows[sizes[groups] == 0].tolist()),
+        "negative": tuple(rows[sizes[groups] < 0].tolist()),
+    }
+    reports = [_report(kind, found, table) for kind, found in left_out.items() if found]
+    if not is_used.any():
+        problem = f"There is no positive amount in {listed(table.amount.columns)}."
+        unsaved = [note for note in notes.everything if note.startswith("Formulas")]
+        raise ValueError(" ".join([problem, *reports, *unsaved]))
+
+    dates, resolution = _read_dates(table, groups, is_used, day_first, notes)
+    _report_hidden(source.hidden_rows, rows[is_used], notes)
+    if sign := sign_of_totals(table.columns, table.amount.columns):
+        notes.doubt(sign)
+    for report in reports:
+        notes.doubt(report)
+    if notes.doubts:
+        warn(" ".join(notes.doubts))
+    return Claims(
+        sizes[sizes > 0],
+        dates,
+        resolution,
+        notes=tuple(notes.everything),
+        used=rows[is_used],
+        skipped=skipped,
+        **left_out,
     )
-    notes = source.notes
-    body, columns, amounts_in = _read_table(source, amount, date, notes)
-
-    clue = decimal_clue(columns, amounts_in, source.delimiter)
-    values = parse_amounts(body.amounts, body.rows, decimal, clue)
-    rows = np.array(body.rows)
-    is_total = _mark_totals(body, values, rows, notes)
-    left_out = _left_out(values, rows, is_total)
-    reports = [_report(kind, where) for kind, where in left_out.items() if where]
-    is_claim = ~is_total & (values > 0)
-    if not is_claim.any():
-        raise ValueError(" ".join([f"There is no positive amount in {amounts_in}.", *reports]))
-
-    dates, resolution = _read_dates(body, rows, is_claim, day_first, notes)
-    if reports:
-        warn(" ".join(reports))
-    return Claims(values[is_claim], dates, resolution, notes=(*notes, *reports), **left_out)
 
 
-def _check_options(decimal: str | None, delimiter: str | None) -> None:
+def _check_options(decimal: str | None, delimiter: str | None, where: object) -> None:
     if decimal is not None:
         choice("decimal", decimal, [".", ","])
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
         raise ValueError(f"delimiter must be one character; got {shown(delimiter)}.")
+    if where is not None and not isinstance(where, Mapping):
+        raise ValueError(f"where must be like {{'line': 'fire'}}; got {shown(str(where))}.")
 
 
-def _read_table(
-    source: Source,
-    amount: str | int | None,
-    date: str | int | Literal[False] | None,
-    notes: list[str],
-) -> tuple[Body, list[Column], Column]:
-    """Go through the file. Give its body, its columns, and the one that holds the amounts."""
-    with closing(source.rows()) as rows:
-        sample = list(itertools.islice(rows, SAMPLE))
-        if not sample:
-            raise ValueError("The file is empty.")
-        layout = find_layout(sample)
-        refuse_mixed_currencies(layout.columns)
-        amounts_in = amount_column(layout.columns, amount, notes)
-        others = [column for column in layout.columns if column is not amounts_in]
-        dates_in = date_column(others, date)
-        below_header = itertools.chain(sample[layout.rows_above :], rows)
-        body = Body(below_header, layout, amounts_in, dates_in, source.delimiter)
-
-    if dates_in:
-        notes.insert(0, f"Amounts are from {amounts_in}, and dates from {dates_in}.")
-    else:
-        notes.insert(0, f"Amounts are from {amounts_in}.")
-    titles = [number for number, _ in sample[: layout.rows_above]]
-    if layout.header:
-        titles.pop()
-    skipped = sorted(titles + body.skipped)
-    if skipped:
-        notes.append(f"Skipped titles, headings or remarks in {_in_rows(skipped)}.")
-    return body, layout.columns, amounts_in
+def _source(
+    path: object,
+    notes: Notes,
+    encoding: str | None,
+    delimiter: str | None,
+    decimal: str | None,
+    sheet: str | None,
+) -> File | Frame:
+    if isinstance(path, DataFrame):
+        return Frame(path)
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a file or a pandas DataFrame; got {type(path).__name__}.")
+    return File(
+        Path(path), notes, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
+    )
 
 
-def _mark_totals(body: Body, values: Array, rows: Array, notes: list[str]) -> Array:
+def _report_layout(table: Table, notes: Notes) -> None:
+    amounts = " + ".join(map(str, table.amount.columns))
+    dates = f", and dates from {table.date.columns[0]}" if table.date.columns else ""
+    notes.everything.insert(0, f"Amounts are from {amounts}{dates}.")
+    for note in filter(None, [table.amount.note, table.date.note]):
+        notes.add(note)
+    if remarks := sorted(table.body.remarks):
+        notes.add(f"Skipped titles, headings or remarks in {in_rows(remarks)}.")
+    if remarks := sorted(table.body.doubtful_remarks):
+        notes.doubt(
+            f"Skipped text with a figure in it, outside the table, in {in_rows(remarks)}. "
+            "If that is a claim, write it as the others are."
+        )
+
+
+def _skipped_rows(table: Table, unwanted: Array, totals: Array) -> tuple[int, ...]:
+    header = [] if table.header_row is None else [table.header_row]
+    remarks = table.body.remarks + table.body.doubtful_remarks
+    return tuple(sorted([*header, *remarks, *unwanted.tolist(), *totals.tolist()]))
+
+
+def _read_amounts(
+    table: Table, decimal: str | None, day_first: bool | None, delimiter: str | None, notes: Notes
+) -> Array:
+    """The amount of each row, with NaN where it is missing, unless any question is open."""
+    body, columns = table.body, table.amount.columns
+    clue = decimal_clue(table.columns, columns, delimiter)
+    cells = np.concatenate([body.cells[column] for column in columns])
+    amounts = Amounts(cells, np.tile(body.rows, len(columns)), decimal, clue)
+
+    questions = [table.amount.question, table.date.question, amounts.question()]
+    questions += [_currency_question(column, body.cells[column]) for column in table.currencies]
+    if any(questions):
+        raise _all_questions(table, questions, day_first)
+
+    parts = amounts.values().reshape(len(columns), -1)
+    is_absent = np.isnan(parts)
+    is_partial = is_absent.any(axis=0) & ~is_absent.all(axis=0)
+    if is_partial.any():
+        notes.add(f"Took an empty part of the amount as 0, in {in_rows(body.rows[is_partial])}.")
+    return np.where(is_absent.all(axis=0), np.nan, np.nansum(parts, axis=0))
+
+
+def _currency_question(column: Column, cells: Array) -> str | None:
+    codes = sorted({currency_code(cell) for cell in set(cells.tolist()) if is_currency(cell)})
+    if len(codes) < 2:
+        return None
+    return (
+        f"The amounts are in more than one currency: {column} has "
+        f"{listed(codes, _MOST_CURRENCIES_LISTED)}. Keep one with where (--where), or convert "
+        "them first and remove that column."
+    )
+
+
+def _all_questions(table: Table, questions: list[str | None], day_first: bool | None) -> ValueError:
+    """Add what would be asked next, and what the user should know before answering."""
+    if day_first is None:
+        orders = (order_question(table.body.cells[c], c) for c in table.date.columns)
+        questions = [*questions, next(filter(None, orders), None)]
+    message = str(ask([question for question in questions if question]))
+    if table.date.columns and table.date.note:
+        message += f" The dates would be from {table.date.columns[0]}, unless date (--date) says."
+    if sign := sign_of_totals(table.columns, table.amount.columns):
+        message += f" {sign}"
+    return ValueError(message)
+
+
+def _mark_totals(table: Table, values: Array, notes: Notes) -> Array:
     """For each row of the body, whether it is a total."""
-    totals, doubtful = find_totals(body, values)
-    if doubtful:
-        where = _in_rows(rows[doubtful].tolist())
-        notes.append(
-            f"Kept as claims what only looks like totals, and does not add up, in {where}."
+    rows = table.body.rows
+    totals = find_totals(table.body, values)
+    if totals.proven:
+        notes.add(f"Skipped totals in {in_rows(rows[totals.proven])}.")
+    if totals.unproven:
+        notes.doubt(
+            f"Skipped totals that do not add up, in {in_rows(rows[totals.unproven])}. "
+            "Check that no claim is missing from the file, and that these are not claims."
+        )
+    if totals.doubtful:
+        notes.doubt(
+            f"Kept as claims what may be totals, in {in_rows(rows[totals.doubtful])}. "
+            "Delete any that are."
+        )
+    if totals.of_a_kind:
+        notes.add(
+            f"Took a word such as Total for a kind of claim, in {in_rows(rows[totals.of_a_kind])}."
         )
     is_total = np.zeros(values.size, dtype=bool)
-    if totals:
-        is_total[totals] = True
-        notes.append(f"Skipped totals in {_in_rows(rows[totals].tolist())}.")
+    is_total[totals.proven + totals.unproven] = True
     return is_total
 
 
-def _left_out(values: Array, rows: Array, is_total: Array) -> dict[str, tuple[int, ...]]:
-    """The rows, other than totals, with each kind of amount that is not a claim."""
-    kinds = {"missing": np.isnan(values), "zero": values == 0, "negative": values < 0}
-    return {kind: tuple(rows[is_kind & ~is_total].tolist()) for kind, is_kind in kinds.items()}
+def _add_up(table: Table, values: Array, notes: Notes) -> tuple[Array, Array]:
+    """The size of each claim, and the claim to which each row belongs."""
+    body = table.body
+    if not table.keys:
+        if table.ids:
+            report_repeats(table.ids, body.cells[table.ids][values != 0], notes)
+        return values, np.arange(values.size)
+    groups, lacks_key = find_groups([body.cells[column] for column in table.keys])
+    sizes = net_amounts(values, groups)
+    keys = listed(table.keys)
+    notes.add(f"Added up {counted(values.size, 'row')} by {keys}, into {sizes.size:,}.")
+    if lacks_key.any():
+        notes.doubt(
+            f"Took each row with no value in {keys} as a claim of its own: "
+            f"{in_rows(body.rows[lacks_key])}. If it belongs to the claim above, fill that down."
+        )
+    return sizes, groups
 
 
 def _read_dates(
-    body: Body, rows: Array, is_claim: Array, day_first: bool | None, notes: list[str]
+    table: Table, groups: Array, is_used: Array, day_first: bool | None, notes: Notes
 ) -> tuple[Array | None, Resolution | None]:
     """The dates of the claims and how fine they are, if the file has any."""
-    if not any(body.dates):
+    if not table.date.columns:
         return None, None
-    cells = list(itertools.compress(body.dates, is_claim))
-    claim_rows = rows[is_claim]
-    dates, resolution = parse_dates(cells, claim_rows, day_first, notes)
-    undated = claim_rows[np.isnat(dates)].tolist()
-    if undated:
-        notes.append(f"Kept the claims that have no date, in {_in_rows(undated)}.")
+    [column] = table.date.columns
+    cells, rows = table.body.cells[column][is_used], table.body.rows[is_used]
+    if all(map(is_missing, cells)):
+        return None, None
+    dates, resolution = parse_dates(cells, rows, column, day_first, notes)
+    if table.keys:
+        _, firsts = np.unique(groups[is_used], return_index=True)
+        dates, rows = earliest_dates(dates, groups[is_used]), rows[firsts]
+    if np.isnat(dates).any():
+        notes.add(f"Kept the claims that have no date, in {in_rows(rows[np.isnat(dates)])}.")
     return dates, resolution
 
 
-def _report(kind: str, rows: Sequence[int]) -> str:
-    amounts = "amounts" if len(rows) > 1 else "amount"
-    return f"Left out {len(rows):,} {kind} {amounts}, in {_in_rows(rows)}."
+def _report_hidden(hidden: list[range], used: Array, notes: Notes) -> None:
+    bounds = np.searchsorted(used, [(rows.start, rows.stop) for rows in hidden])
+    found = sorted(row for start, stop in bounds for row in used[start:stop].tolist())
+    if found:
+        notes.doubt(
+            f"Counted {counted(len(found), 'hidden row')} of the sheet: {in_rows(found)}. "
+            "To leave rows out, delete them or use where (--where)."
+        )
 
 
-def _in_rows(rows: Sequence[int]) -> str:
-    """Rows for a message: "row 4", "rows 4, 7", or the first few and how many more."""
-    listed = ", ".join(map(str, rows[:_MOST_ROWS_LISTED]))
-    if len(rows) > _MOST_ROWS_LISTED:
-        listed += f" and {len(rows) - _MOST_ROWS_LISTED:,} more"
-    return f"rows {listed}" if len(rows) > 1 else f"row {listed}"
+def _report(kind: str, rows: Sequence[int], table: Table) -> str:
+    if table.keys and kind != "missing":
+        return f"Left out the claims whose sum is {kind}, in {in_rows(rows)}."
+    return f"Left out {counted(len(rows), f'{kind} amount')}, in {in_rows(rows)}."

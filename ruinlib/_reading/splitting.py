@@ -1,44 +1,60 @@
-"""From lines of text and their delimiter to numbered rows of cells."""
+"""From lines of text and their delimiter to blocks of rows."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from .cells import Row
+from .blocks import BLOCK, Block
 from .numbers import is_number
 
-# A place outside quotation marks: an even number of them follows it.
-_UNQUOTED = r'(?=(?:[^"]*"[^"]*")*[^"]*$)'
-# The gap between cells, for the delimiters that stand for runs of spaces and tabs.
-_GAPS = {
-    " ": re.compile(r"[ \t]{1,}" + _UNQUOTED),
-    "  ": re.compile(r"[ \t]{2,}" + _UNQUOTED),
-}
+# The end of a line, on any system.
+_LINE_END = re.compile(r"\r\n?|\n")
 
 
-def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    """Split at a character, or at runs of spaces for " " and at longer runs for "  ".
+def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[Block]:
+    """Split at a character.
 
     A quoted cell may run over several lines. Its row then has the number of the first.
     """
-    if delimiter in _GAPS:
-        gap = _GAPS[delimiter]
-        lines = (gap.sub("\t", line.strip()) for line in lines)
-        delimiter = "\t"
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    number = 1  # of the line on which the row starts
-    try:
-        for cells in reader:
-            spans_lines = reader.line_num > number
-            if spans_lines and any(_swallows_rows(cell, delimiter, len(cells)) for cell in cells):
-                raise csv.Error("a quotation mark is never closed")
-            yield number, [cell.strip() for cell in cells]
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise ValueError(f"Row {number} cannot be read: {error}.") from None
+    while True:
+        first = reader.line_num + 1
+        rows: list[tuple[str, ...]] = []  # the garbage collector passes over tuples of text
+        try:
+            rows.extend(map(tuple, itertools.islice(reader, BLOCK)))
+        except csv.Error as error:
+            raise _unreadable(first + sum(map(_count_lines, rows)), str(error)) from None
+        if not rows:
+            return
+        numbers: Iterable[int] = range(first, first + len(rows))
+        if reader.line_num >= first + len(rows):
+            numbers = _numbers_of_long_rows(rows, first, delimiter)
+        yield Block(numbers, map(len, rows), map(str.strip, itertools.chain.from_iterable(rows)))
+
+
+def _count_lines(cells: tuple[str, ...]) -> int:
+    return 1 + len(_LINE_END.findall(" ".join(cells)))
+
+
+def _numbers_of_long_rows(rows: list[tuple[str, ...]], first: int, delimiter: str) -> list[int]:
+    """The line on which each row starts, where some take several."""
+    numbers = []
+    number = first
+    for cells in rows:
+        n_lines = _count_lines(cells)
+        if n_lines > 1 and any(_swallows_rows(cell, delimiter, len(cells)) for cell in cells):
+            raise _unreadable(number, "a quotation mark is never closed")
+        numbers.append(number)
+        number += n_lines
+    return numbers
 
 
 def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
     """Whether a cell of several lines holds what look like whole rows."""
     rows = [line.split(delimiter) for line in cell.splitlines()[1:]]
     return any(len(row) >= width and any(is_number(part.strip()) for part in row) for row in rows)
+
+
+def _unreadable(number: int, reason: str) -> ValueError:
+    return ValueError(f"Row {number} cannot be read: {reason}.")

@@ -1,100 +1,169 @@
 """Which rows add up the others, and so are not claims.
 
-A row is a total if it looks unlike a claim and equals the sum of its group, or of everything.
-Labelled rows at the foot, or with a label for a date, need not add up.
+A row is a total if it looks unlike a claim and equals the sum of its group, or of everything. A row
+that looks like a total and does not add up is skipped or kept by its looks, and is always reported.
 
-Rows are known here by their place i among those that `Body` kept, and `running[i]` is the sum of
-the amounts above place i.
+Rows are known here by their place i in the body, and `running[i]` is the sum of the amounts above
+place i.
 """
 
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._foundations.checks import Array
-from .body import Body
-from .dates import is_date
-from .numbers import is_number
+from .body import Body, Suspect
+from .labels import Label
 
 _HALF_A_CENT = 0.005  # by which a total of more than 1 may have been rounded
 
 # The sizes of these are rules of thumb.
 _LABELLED_TOLERANCE = 1e-5  # relative: a row that says "Total" may add up amounts before rounding
 _BARE_TOLERANCE = 1e-9  # relative: with no label the sum is the only evidence, so it must be exact
+_STATISTIC_TOLERANCE = 0.01  # relative: a mean is often shown to three digits
+_NEARLY_ALL = 0.9  # of the sum: a labelled row at the foot that is this large is no single claim
 _FEWEST_ROWS = 5  # for the last to be tried with no other sign; fewer may add up by chance
 _MOST_DOUBTFUL = 3  # labelled rows that may fail to add up before the label itself is doubted
 
 
-def find_totals(body: Body, values: Array) -> tuple[list[int], list[int]]:
-    """The places of the rows that sum up others, and of those that only claim to."""
-    n = values.size
-    running = np.append(0, np.cumsum(np.nan_to_num(values)))
-    suspects = _suspects(body, n)
-    foot = _start_of_foot(body, n)
+@dataclass
+class Totals:
+    """The places of the rows that were suspected, by what became of them. None is in two lists."""
 
-    totals: list[int] = []
-    doubtful: list[int] = []
+    proven: list[int] = field(default_factory=list)  # skipped, as they add up or have no amount
+    unproven: list[int] = field(default_factory=list)  # skipped, for their looks alone
+    doubtful: list[int] = field(default_factory=list)  # kept, in spite of their looks or their sum
+    of_a_kind: list[int] = field(default_factory=list)  # kept, as "Total" is a kind of claim here
+
+
+def find_totals(body: Body, values: Array) -> Totals:
+    running = np.append(0, np.cumsum(np.nan_to_num(values)))
+    suspects = _suspects(body)
+    foot = _start_of_foot(suspects, values.size)
+
+    totals = Totals()
     group_start = 0  # the place after the last total
     in_totals = 0.0  # the part of the running sum that is totals, not claims
-    for i, labelled in sorted(suspects.items()):
-        sums = _possible_sums(running, i, labelled, group_start, in_totals)
-        adds_up = any(_agrees(values[i], total, labelled) for total in sums)
-        if adds_up or (labelled and (i >= foot or _has_text_for_date(body, i))):
-            totals.append(i)
+    statistics: list[float] = []
+    for i, suspect in suspects.items():
+        if i == foot:
+            statistics = _statistics(np.delete(values[:i], totals.proven + totals.unproven))
+        sums = _possible_sums(running, i, suspect, group_start, in_totals)
+        adds_up = any(_agrees(values[i], total, suspect.label) for total in sums)
+        at_foot = i >= foot
+
+        if suspect.label is Label.NONE:
+            if not adds_up:
+                continue
+            verdict = totals.doubtful if suspect.is_complete else totals.proven
+        elif adds_up or (at_foot and _is_statistic(values[i], suspect, statistics)):
+            verdict = totals.proven
+        elif suspect.is_complete:
+            if suspect.label is not Label.TOTAL:  # a claim by Max, or by Total Energies
+                continue
+            verdict = totals.doubtful
+        elif np.isnan(values[i]):
+            verdict = totals.proven
+        elif at_foot and (i > foot == group_start - 1 or _ends_table(values[i], suspect, sums)):
+            verdict = totals.unproven
+        elif suspect.label is Label.TOTAL and suspect.is_bare:
+            verdict = totals.unproven
+        else:
+            verdict = totals.doubtful
+
+        verdict.append(i)
+        if verdict is not totals.doubtful:
             group_start = i + 1
-            in_totals = in_totals + running[i + 1] - running[i]
-        elif labelled:
-            doubtful.append(i)
+            in_totals += running[i + 1] - running[i]
 
-    if len(doubtful) > max(len(totals), _MOST_DOUBTFUL):
-        # The word is a kind of claim in this file. Believe it only of a row at the foot that is
-        # more than half of all above it, as a grand total is even where there are subtotals.
-        totals = [
-            i for i in totals if not suspects[i] or (i >= foot and values[i] > running[i] / 2)
-        ]
-    return totals, doubtful
+    if len(totals.doubtful) > max(len(totals.proven), _MOST_DOUBTFUL):
+        return _with_label_as_a_kind(totals, suspects, foot, values, running)
+    totals.doubtful = [i for i in totals.doubtful if values[i] > 0]  # others are left out anyway
+    return totals
 
 
-def _suspects(body: Body, n: int) -> dict[int, bool]:
-    """The places worth trying, and whether each is labelled. An undated last row is one."""
-    suspects = {i: labelled for i, labelled in body.suspects.items() if i < n}
-    if n >= _FEWEST_ROWS and not _is_dated(body, n - 1):
-        suspects.setdefault(n - 1, False)
+def _suspects(body: Body) -> dict[int, Suspect]:
+    """The rows worth trying, by their places in order."""
+    n = body.rows.size
+    places = np.flatnonzero(np.isin(body.rows, list(body.suspects))).tolist()
+    suspects = {}
+    for i in places:
+        suspect = body.suspects[body.rows[i]]
+        if suspect.label is Label.MENTION and suspect.is_complete:
+            continue
+        if suspect.label > Label.NONE or suspect.is_bare or n >= _FEWEST_ROWS:
+            suspects[i] = suspect
     return suspects
 
 
-def _start_of_foot(body: Body, n: int) -> int:
-    """The place from which every row is labelled and undated."""
+def _start_of_foot(suspects: dict[int, Suspect], n: int) -> int:
+    """The place from which every row is labelled, and none is described as a claim is."""
     foot = n
-    while body.suspects.get(foot - 1) and not _is_dated(body, foot - 1):
+    while (above := suspects.get(foot - 1)) and above.label > Label.NONE and not above.is_complete:
         foot -= 1
     return foot
 
 
 def _possible_sums(
-    running: Array, i: int, labelled: bool, group_start: int, in_totals: float
+    running: Array, i: int, suspect: Suspect, group_start: int, in_totals: float
 ) -> list[float]:
     """What the row at place i might be the total of."""
+    is_labelled = suspect.label >= Label.PHRASE
     sums = []
-    smallest_group = 1 if labelled else 2  # one equal amount may be chance
+    is_plain = suspect.label is Label.TOTAL or (is_labelled and not suspect.is_complete)
+    smallest_group = 1 if is_plain or (is_labelled and group_start) else 2  # one may be chance
     if i - group_start >= smallest_group:
         sums.append(running[i] - running[group_start])  # its group
     if i >= 2:
         sums.append(running[i] - in_totals)  # all the claims above it
-    if i == 0 and labelled:
+    if i == 0 and is_labelled:
         sums.append(running[-1] - running[1])  # all the rows below it
     return sums
 
 
-def _agrees(value: float, total: float, labelled: bool) -> bool:
-    relative = _LABELLED_TOLERANCE if labelled else _BARE_TOLERANCE
+def _agrees(value: float, total: float, label: Label) -> bool:
+    relative = _BARE_TOLERANCE if label is Label.NONE else _LABELLED_TOLERANCE
     absolute = _HALF_A_CENT if total > 1 else 0.0
     return math.isclose(value, total, rel_tol=relative, abs_tol=absolute)
 
 
-def _is_dated(body: Body, i: int) -> bool:
-    return is_date(body.dates[i]) or is_number(body.dates[i])
+def _statistics(values: Array) -> list[float]:
+    """The count first, and then whatever else may be given under a table."""
+    values = values[~np.isnan(values)]
+    if values.size < 2:
+        return []
+    spreads = [values.std(), values.std(ddof=1)]
+    return [values.size, values.mean(), np.median(values), values.min(), values.max(), *spreads]
 
 
-def _has_text_for_date(body: Body, i: int) -> bool:
-    return bool(body.dates[i]) and not _is_dated(body, i)
+def _is_statistic(value: float, suspect: Suspect, statistics: list[float]) -> bool:
+    if suspect.label is not Label.STATISTIC:  # "Total number of claims"
+        return value in statistics[:1]
+    return any(math.isclose(value, known, rel_tol=_STATISTIC_TOLERANCE) for known in statistics)
+
+
+def _ends_table(value: float, suspect: Suspect, sums: list[float]) -> bool:
+    """Whether a labelled row at the foot is a summary, although it does not add up."""
+    if suspect.label is Label.TOTAL or (suspect.is_bare and suspect.label > Label.MENTION):
+        return True
+    return any(math.isclose(value, total, rel_tol=1 - _NEARLY_ALL) for total in sums)
+
+
+def _with_label_as_a_kind(
+    totals: Totals, suspects: dict[int, Suspect], foot: int, values: Array, running: Array
+) -> Totals:
+    """The verdicts for a file in which "Total" is a kind of claim.
+
+    The word is then believed only of a row at the foot that is more than half of all above it, as
+    a grand total is even where there are subtotals.
+    """
+
+    def is_believed(i: int) -> bool:
+        is_grand = i >= foot and values[i] > running[i] / 2
+        return suspects[i].is_bare or suspects[i].label is Label.NONE or is_grand
+
+    proven = list(filter(is_believed, totals.proven))
+    unproven = list(filter(is_believed, totals.unproven))
+    others = {*totals.proven, *totals.unproven, *totals.doubtful} - {*proven, *unproven}
+    return Totals(proven, unproven, of_a_kind=sorted(i for i in others if values[i] > 0))

@@ -1,81 +1,124 @@
-"""From an .xlsx workbook to numbered rows of cells."""
+"""From an .xlsx, .xls or .ods workbook to blocks of rows. python-calamine reads the values."""
 
-import datetime
+import io
 import itertools
-import warnings
-import zipfile
-from collections.abc import Generator, Iterator
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator
+from typing import IO, Any
 
-from .cells import Exact, Row, shown
+from .blocks import BLOCK, Block
+from .cells import Row, as_cell, shown
+from .markup import OLD_OFFICE_SIGNATURE, ZIP_SIGNATURE, Markup, TooLargeError, markup_of
+from .notes import Notes, in_rows
 from .numbers import is_number
+
+WORKBOOK_SIGNATURES = (ZIP_SIGNATURE, OLD_OFFICE_SIGNATURE)
 
 MOST_UNPACKED_BYTES = 2**30  # a small archive can unpack to more than the memory holds
 _ROWS_SEARCHED = 200  # for a number, in each sheet: well past any titles, yet quick
 _SHOWN_ERROR_LENGTH = 90  # characters of another library's message: about a line
+_NO_VALUE = "#N/A"  # stands for an error, or for a formula that was saved without its value
 
 
-class _Refusal(ValueError):
-    """A reason of our own for not reading a workbook."""
+class _WhichSheetError(ValueError):
+    """The user must choose the sheet."""
 
 
-def workbook_rows(path: Path, sheet: str | None) -> Generator[Row, None, None]:
-    """The rows of the sheet with this name, or else of the one visible sheet that has numbers."""
-    import openpyxl
+def read_sheet(
+    file: IO[bytes], wanted: str | None, notes: Notes
+) -> tuple[Iterator[Block], list[range]]:
+    """The rows of a sheet, and the numbers of those that are hidden.
+
+    The sheet is the one with this name, or else the one visible sheet that has numbers.
+    """
+    import python_calamine
 
     try:
-        _check_unpacked_size(path)
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            yield from _sheet_rows(_choose_sheet(book, sheet))
-    except _Refusal:
+        sheet, markup = _load(file, wanted)
+    except _WhichSheetError as question:
+        raise ValueError(str(question)) from None
+    except TooLargeError:
+        raise ValueError(
+            f"The workbook unpacks to more than the limit of {MOST_UNPACKED_BYTES / 2**30:g} GiB. "
+            "Delete any stray cells far from the table, or save it as CSV."
+        ) from None
+    except python_calamine.PasswordError:
+        raise ValueError("The workbook is locked. Save it without its password.") from None
+    except (KeyboardInterrupt, SystemExit, MemoryError):
         raise
-    except Exception as error:  # a damaged archive can fail in any number of ways
+    except BaseException as error:  # damage fails in many ways, and Rust's panic is no Exception
         reason = shown(str(error), _SHOWN_ERROR_LENGTH)
-        raise ValueError(f"This is not a readable .xlsx workbook: {reason}.") from None
+        raise ValueError(f"This is not a readable workbook: {reason}.") from None
+
+    if markup.unsaved:
+        rows = sorted({row for row, _ in markup.unsaved})
+        notes.add(
+            f"Formulas have no saved value in {in_rows(rows)}. To compute them, open the workbook "
+            "in a spreadsheet program and save it."
+        )
+    return _blocks(_rows(sheet, markup)), markup.hidden
 
 
-def _check_unpacked_size(path: Path) -> None:
-    with zipfile.ZipFile(path) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-    if unpacked > MOST_UNPACKED_BYTES:
-        limit = f"{MOST_UNPACKED_BYTES / 2**30:g} GiB"
-        raise _Refusal(f"The workbook unpacks to more than the limit of {limit}. Save it as CSV.")
+def _load(file: IO[bytes], wanted: str | None) -> tuple[Any, Markup]:
+    import python_calamine
 
+    file.seek(0)
+    data = file.read(MOST_UNPACKED_BYTES + 1)
+    if len(data) > MOST_UNPACKED_BYTES:
+        raise TooLargeError
+    markup_of_sheet = markup_of(data, MOST_UNPACKED_BYTES)
+    book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-def _choose_sheet(book: Any, wanted: str | None) -> Any:
-    sheets = {  # a hidden sheet can be had only by name
-        sheet.title: sheet for sheet in book.worksheets if wanted or sheet.sheet_state == "visible"
-    }
+    def load(name: str) -> tuple[Any, Markup]:
+        markup = markup_of_sheet(name)  # first, since it refuses a sheet that is too large
+        return book.get_sheet_by_name(name), markup
+
+    names = [  # a hidden sheet can be had only by name
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet
+        and (wanted or sheet.visible == python_calamine.SheetVisibleEnum.Visible)
+    ]
     if wanted is not None:
-        found = [name for name in sheets if name.strip().lower() == wanted.strip().lower()]
-    else:
-        found = [name for name, sheet in sheets.items() if _has_numbers(sheet)]
-        if not found:  # take the first, and let the later stages say what it lacks
-            found = list(sheets)[:1]
+        found = [name for name in names if name.strip().lower() == wanted.strip().lower()]
+    elif len(names) == 1:
+        found = names
+    else:  # if none has numbers, take the first, and let the later stages say what it lacks
+        found = [name for name in names if _has_numbers(*load(name))] or names[:1]
     if len(found) != 1:
-        names = ", ".join(map(shown, found or sheets))
-        raise _Refusal(f"Choose one of the workbook's sheets with sheet (--sheet): {names}.")
-    return sheets[found[0]]
+        choices = ", ".join(map(shown, found or names))
+        raise _WhichSheetError(
+            f"Choose one of the workbook's sheets with sheet (--sheet): {choices}."
+        )
+    return load(found[0])
 
 
-def _has_numbers(sheet: Any) -> bool:
-    rows = itertools.islice(_sheet_rows(sheet), _ROWS_SEARCHED)
+def _has_numbers(sheet: Any, markup: Markup) -> bool:
+    rows = itertools.islice(_rows(sheet, markup), _ROWS_SEARCHED)
     return any(is_number(cell) for _, cells in rows for cell in cells)
 
 
-def _sheet_rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs state them wrongly
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        yield number, [_as_cell(value) for value in values]
+def _rows(sheet: Any, markup: Markup) -> Iterator[Row]:
+    """The rows from the first, with their cells from column A."""
+    valueless: dict[int, list[int]] = {}
+    for row, column in markup.unsaved + markup.errors:
+        valueless.setdefault(row, []).append(column)
+
+    margin = [""] * sheet.start[1] if sheet.start else []  # which calamine leaves out
+    for number, values in enumerate(sheet.iter_rows() if sheet.start else [], start=1):
+        cells = margin + list(map(as_cell, values))
+        yield number, _marked(cells, valueless.pop(number)) if number in valueless else cells
+    for number, columns in sorted(valueless.items()):  # below the last value
+        yield number, _marked([], columns)
 
 
-def _as_cell(value: Any) -> str:
-    """A workbook's value as text, so that the later stages treat all files alike."""
-    if isinstance(value, datetime.date):
-        return value.isoformat()[: len("YYYY-MM-DD")]
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Exact(repr(value).removesuffix(".0"))
-    return "" if value is None else str(value).strip()
+def _marked(cells: list[str], columns: list[int]) -> list[str]:
+    """Mark the cells without a value, so that their row is not passed over as blank."""
+    cells = cells + [""] * (max(columns) + 1 - len(cells))
+    for column in columns:
+        cells[column] = cells[column] or _NO_VALUE
+    return cells
+
+
+def _blocks(rows: Iterator[Row]) -> Iterator[Block]:
+    while batch := list(itertools.islice(rows, BLOCK)):
+        yield Block.of(batch)

@@ -10,6 +10,7 @@ from typing import Any
 
 from .._foundations.errors import RuinWarning
 from .._reading.reader import Claims, read_claims
+from .._reading.selecting import parse_where
 from .._text.formats import NO_MATHJAX
 from .._text.result import analyze
 from ._explorer import STATIC_FLAG, live_bundle
@@ -25,17 +26,31 @@ class Uploader:
 
     options: dict[str, Any]
 
-    def answer(self, content: bytes, loading: float, amount: str, date: str) -> str:
+    def answer(
+        self,
+        content: bytes,
+        loading: float,
+        amount: str,
+        date: str,
+        group_by: str = "",
+        where: str = "",
+    ) -> str:
         """The report on a file as HTML, or the reason why there is none."""
         try:
-            claims = self._read(content, amount, date)
+            claims = self._read(content, amount, date, group_by, where)
             return report(analyze(claims, loading=loading))._repr_html_()
         except ValueError as error:
-            return f'<p class="{NO_MATHJAX}">{html.escape(str(error))}</p>'
+            lines = "<br>".join(map(html.escape, str(error).splitlines()))
+            return f'<p class="{NO_MATHJAX}">{lines}</p>'
 
-    def _read(self, content: bytes, amount: str, date: str) -> Claims:
+    def _read(self, content: bytes, amount: str, date: str, group_by: str, where: str) -> Claims:
         """Read an uploaded file. A column whose name is empty is left for the reader to find."""
-        columns: dict[str, Any] = {"amount": amount or None, "date": date or None}
+        columns: dict[str, Any] = {
+            "amount": _items(amount) or None,
+            "date": date or None,
+            "group_by": _items(group_by) or None,
+            "where": parse_where(_items(where)),
+        }
         options = columns | self.options
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "claims")
@@ -49,20 +64,22 @@ class Uploader:
 
         upload = ipywidgets.FileUpload(description="Choose a file")
         loading = ipywidgets.FloatText(_FIRST_LOADING, step=_LOADING_STEP, description="Loading")
-        amount = _column_box("Amount")
-        date = _column_box("Date")
+        amount = _box("Amount", "column, or several with ; between")
+        date = _box("Date", "column, if not found")
+        group_by = _box("Group by", "column that identifies a claim")
+        where = _box("Where", "line=fire; year=2024")
+        boxes = [amount, date, group_by, where]
         view = ipywidgets.HTML()
 
         def update(change: object) -> None:
             if upload.value:
                 view.value = "<p>Working…</p>"
                 content = bytes(upload.value[0]["content"])
-                view.value = self.answer(content, loading.value, amount.value, date.value)
+                view.value = self.answer(content, loading.value, *(box.value for box in boxes))
 
-        controls = [upload, loading, amount, date]
-        for control in controls:
+        for control in [upload, loading, *boxes]:
             control.observe(update, names="value")
-        return ipywidgets.VBox([*controls, view])
+        return ipywidgets.VBox([upload, loading, amount, ipywidgets.VBox(boxes[1:]), view])
 
     def __repr__(self) -> str:
         return "An upload button appears here when you run this notebook in Jupyter."
@@ -73,13 +90,16 @@ class Uploader:
         return live_bundle(self.widget())
 
 
-def _column_box(description: str) -> Any:
-    """A box for the name of a column."""
+def _items(text: str) -> list[str]:
+    """What was typed in a box, parted at semicolons."""
+    return [item.strip() for item in text.split(";") if item.strip()]
+
+
+def _box(description: str, hint: str) -> Any:
+    """A box for an option of `read_claims`."""
     import ipywidgets
 
-    return ipywidgets.Text(
-        description=description, placeholder="column, if not found", continuous_update=False
-    )
+    return ipywidgets.Text(description=description, placeholder=hint, continuous_update=False)
 
 
 def upload_claims(**options: Any) -> Uploader:

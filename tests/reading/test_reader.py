@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import ruinlib as rl
 from ruinlib._reading import files, workbooks
-from ruinlib._reading.amounts import parse_amounts
+from ruinlib._reading.amounts import Amounts
 
 AMOUNTS = [1234.5, 80.25, 1500000.0, 99.0]
 DAYS = [
@@ -142,7 +142,8 @@ def test_small_files(read, text, amounts):
 )
 def test_any_amount_survives_any_local_spelling(cents, marks):
     cells = [f"{c / 100:,.2f}".translate(str.maketrans(",.", marks)) for c in cents]
-    assert parse_amounts(cells, range(len(cells)), None, None).tolist() == [c / 100 for c in cents]
+    amounts = Amounts(np.array(cells, dtype=object), np.arange(len(cells)), None, None)
+    assert amounts.values().tolist() == [c / 100 for c in cents]
 
 
 def test_rows_that_are_left_out_are_reported(read):
@@ -188,7 +189,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
         ("", "empty"),
         ("Date,Loss\n", "no amounts"),
         ("Loss\n5\nabout 7\n6\n", "Row 3 has 'about 7'"),
-        ("Loss\n5\n7k\n6\n", "Row 3"),
+        ("Loss\n5\n7x\n6\n", "Row 3"),
         ("Loss\n5\n7万\n6\n", "Row 3"),
         ("Loss,Ccy\n5,EUR\n7,JPY\n", "more than one currency"),
         ("Year  Age  Paid\n2001  30  5\n2002  41  6\n2003       9\n", "Row 4 has fewer cells"),
@@ -199,7 +200,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, message,
         ("Date,Loss\n13/01/2020,5\n01/13/2020,6\n", "different orders"),
         ("Loss\n0\n-1\n", "no positive amount"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
-        (b"\xd0\xcf\x11\xe0", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0", "not a readable"),
         (b"PK\3\4 cut short", "not a readable"),
     ],
 )

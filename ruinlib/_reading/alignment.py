@@ -1,0 +1,218 @@
+"""Where the columns of an aligned listing lie.
+
+A *record* is a line whose numbers stand where most lines have theirs, unlike those of a title. A
+*strip* is a run of places that some record or the header fills, between places that all leave
+blank. Each strip is a column, or a part of one: a date and its time are two strips.
+"""
+
+import itertools
+import re
+import statistics
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .cells import DIGIT, is_comment, is_missing
+from .currencies import is_currency
+from .dates import is_date
+from .labels import says_summary
+from .numbers import is_number
+
+Span = tuple[int, int]  # of places in a line, as in a slice
+
+_WORD = re.compile(r"\S+")
+# A word with a digit in it.
+_FIGURE = re.compile(r"(?<!\S)[^\s\d]*\d\S*")
+# A line that is only drawn, or only gives units in brackets.
+_RULE_OR_UNITS = re.compile(r"(?:[-=_+ ]|\(\D*?\)|\[\D*?\])*")
+# Two words with padding between them.
+_PADDED = re.compile(r"(\S+) {2,}\S")
+# The digits that follow a space within a number: the "234,50" of "1 234,50".
+_AFTER_THOUSANDS = re.compile(r"\d{3}\b")
+
+_LINES_JUDGED = 2000  # to decide which strips belong together; all lines decide where they lie
+_STRIPS_IN_A_DATE = 6  # at most: "Wed, 17 Feb 2024 09:30 AM"
+_LINES_OF_HEADER = 3  # above the first record, among which the header is sought
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """The columns' spans, and the lines that showed them: the records and the header."""
+
+    columns: list[Span]
+    lines: set[str]
+
+    def cut(self, line: str) -> list[str] | None:
+        """The cells of a line, or None if it does not keep to the columns."""
+        if line not in self.lines and DIGIT.search(line) and not says_summary([line]):
+            return None  # "Page 1 of 3" may fit by chance
+        cuts = [end for _, end in self.columns[:-1]]
+        if any(line[cut : cut + 1].strip() for cut in cuts):
+            return None
+        return [line[start:end].strip() for start, end in itertools.pairwise([0, *cuts, None])]
+
+
+def find_alignment(lines: list[str]) -> Alignment | None:
+    """The columns, if the lines are padded so as to line up."""
+    header, records = _header_and_records(lines)
+    table = [header, *records]
+    if not records or any("\t" in line or ' "' in line or line[:1] == '"' for line in table):
+        return None
+    if not any("  " in line or line.startswith(" ") for line in table):
+        return None
+    strips = _Strips(header, records[:_LINES_JUDGED])
+    columns = strips.columns(_filled_spans(table))
+    if len(columns) < 2 or any(strips.is_padded_within(column) for column in columns):
+        return None
+    return Alignment(columns, set(table))
+
+
+def _header_and_records(lines: list[str]) -> tuple[str, list[str]]:
+    """The header is "" if there is none."""
+    figures = {
+        k: [word.span() for word in _FIGURE.finditer(line)]
+        for k, line in enumerate(lines)
+        if DIGIT.search(line) and not is_comment(line)
+    }
+    # Numbers line up by their ends or by their starts, but the start of a line shows nothing.
+    starts = Counter(start for spans in figures.values() for start, _ in spans if start)
+    ends = Counter(end for spans in figures.values() for _, end in spans)
+    half = len(figures) / 2
+    in_line = {
+        k: sum(starts[start] > half or ends[end] > half for start, end in spans)
+        for k, spans in figures.items()
+    }
+    usual = statistics.median_high(in_line.values()) if in_line else 0
+    places = [k for k, count in in_line.items() if count >= usual / 2 > 0]
+    # A total's label may run across several columns.
+    places = [k for k in places if in_line[k] >= usual or not says_summary([lines[k]])]
+    if not places:
+        return "", []
+
+    above = [line for line in lines[: places[0]] if not _RULE_OR_UNITS.fullmatch(line)]
+    above = [line for line in above[-_LINES_OF_HEADER:] if not is_comment(line)]
+    records = [lines[k] for k in places]
+    if in_line[places[0]] < usual and not above:  # a name may have digits: "Cost 2020"
+        return records[0], records[1:]
+    return next((line for line in reversed(above) if _spans_table(line, records)), ""), records
+
+
+def _spans_table(line: str, records: list[str]) -> bool:
+    """Whether a line reaches the last column, as a header does and most titles do not."""
+    last_start, _ = _filled_spans(records[:_LINES_JUDGED])[-1]
+    return len(line) > last_start or "  " in line.strip()
+
+
+def _filled_spans(lines: list[str]) -> list[Span]:
+    """The runs of places that are filled in any of the lines."""
+    filled = bytearray(b" " * max(map(len, lines)))
+    for start, end in {word.span() for line in lines for word in _WORD.finditer(line)}:
+        filled[start:end] = b"x" * (end - start)
+    return [run.span() for run in re.finditer(b"x+", filled)]
+
+
+@dataclass(frozen=True)
+class _Strips:
+    """Decides which strips make one column."""
+
+    header: str
+    records: list[str]
+
+    def columns(self, strips: list[Span]) -> list[Span]:
+        strips = self._join_dates(strips)
+        strips = self._join_pairs(strips, self._is_one_number)
+        # What is left over of a name or a text goes with the strip that it leans on.
+        if self._is_right_aligned(strips):
+            strips = self._join_pairs(strips, self._leans_right)
+            return self._join_pairs(strips, self._leans_left)
+        strips = self._join_pairs(strips, self._leans_left)
+        return self._join_pairs(strips, self._leans_right)
+
+    def is_padded_within(self, span: Span) -> bool:
+        """Whether a cell has padding inside it, which shows that two columns have run together."""
+        padded = [found[1] for cell in self._cells(span) if (found := _PADDED.search(cell))]
+        return not all(map(is_currency, padded))
+
+    def _cells(self, span: Span) -> list[str]:
+        """The cells of the records that are not missing."""
+        cells = (line[slice(*span)].strip() for line in self.records)
+        return [cell for cell in cells if not is_missing(cell)]
+
+    def _name(self, span: Span) -> str:
+        return self.header[slice(*span)].strip()
+
+    def _all(self, span: Span, test: Callable[[str], bool]) -> bool:
+        cells = self._cells(span)
+        return bool(cells) and all(map(test, cells))
+
+    def _is_right_aligned(self, strips: list[Span]) -> bool:
+        named = [(start, end) for start, end in strips if self._name((start, end))]
+        flush_left = sum(self.header[start] != " " for start, _ in named)
+        flush_right = sum(bool(self.header[end - 1 : end].strip()) for _, end in named)
+        return flush_right >= flush_left
+
+    def _join_dates(self, strips: list[Span]) -> list[Span]:
+        """Join the longest runs of strips that are a date, but no longer with one strip less."""
+        joined = []
+        while strips:
+            runs = range(2, min(_STRIPS_IN_A_DATE, len(strips)) + 1)
+            n = max((n for n in runs if self._is_one_date(strips[:n])), default=1)
+            joined.append((strips[0][0], strips[n - 1][1]))
+            strips = strips[n:]
+        return joined
+
+    def _is_one_date(self, strips: list[Span]) -> bool:
+        whole = (strips[0][0], strips[-1][1])
+        # Anything at all may follow the time in a date, so a further column must be ruled out.
+        has_time = any(":" in cell for cell in self._cells((whole[0], strips[-2][1])))
+        if has_time and not self._all(strips[-1], lambda cell: cell.upper() in ("AM", "PM")):
+            return False
+        has_ends = self._cells(strips[0]) and self._cells(strips[-1])
+        return bool(has_ends) and not self.is_padded_within(whole) and self._all(whole, is_date)
+
+    def _join_pairs(self, strips: list[Span], belong: Callable[[Span, Span], bool]) -> list[Span]:
+        joined: list[Span] = []
+        for right in strips:
+            while joined and belong(joined[-1], right):
+                right = (joined.pop()[0], right[1])
+            joined.append(right)
+        return joined
+
+    def _is_one_number(self, left: Span, right: Span) -> bool:
+        """Whether two strips are a number and its currency, or its thousands and the rest."""
+        lefts, rights = self._cells(left), self._cells(right)
+        if not (lefts and rights and self._all((left[0], right[1]), is_number)):
+            return False
+        both_named = self._name(left) and self._name(right)
+        if not all(map(_AFTER_THOUSANDS.match, rights)) and not all(map(DIGIT.search, lefts)):
+            return not both_named
+        if len(lefts) < len(rights) or any(cell.startswith("0") for cell in rights):
+            return True
+        return not both_named and not _count_up(lefts)
+
+    def _leans_right(self, left: Span, right: Span) -> bool:
+        return self._is_left_over(left, beside=right)
+
+    def _leans_left(self, left: Span, right: Span) -> bool:
+        return self._is_left_over(right, beside=left)
+
+    def _is_left_over(self, strip: Span, beside: Span) -> bool:
+        """Whether a strip is only a word of its neighbour's name, or of its neighbour's text."""
+        left, right = sorted([strip, beside])
+        if right[0] - left[1] > 1:
+            return False
+        whole = (left[0], right[1])
+        if not any(line[slice(*strip)].strip() for line in self.records):
+            return "  " not in self._name(whole) and bool(self._name(beside))
+        if not self.header or self._name(strip) or self.is_padded_within(whole):
+            return False
+        is_row_numbers = strip[0] == 0 and self._all(strip, str.isdigit)
+        is_value = self._all(beside, is_number) or self._all(beside, is_date)
+        return not (is_row_numbers or is_value or self._all(strip, is_date))
+
+
+def _count_up(cells: list[str]) -> bool:
+    """Whether the cells number the rows."""
+    if not all(map(str.isdecimal, cells)):
+        return False
+    return all(int(later) == int(earlier) + 1 for earlier, later in itertools.pairwise(cells))

@@ -1,0 +1,106 @@
+"""One pass through a source: find its columns, choose among them, and gather those that matter."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .aggregates import claim_ids, sign_of_totals
+from .blocks import BLOCK, Block
+from .body import Body, Sieve
+from .cells import Row
+from .choosing import Choice, Name, asked_for, choose_amount, choose_date
+from .columns import Column
+from .files import File
+from .frames import Frame
+from .layout import find_layout, known_layout
+from .notes import ask
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The options of `read_claims` that name columns."""
+
+    amount: Name | Sequence[Name] | None
+    date: Name | Literal[False] | None
+    group_by: Name | Sequence[Name] | None
+    where: Mapping[Any, Any]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns of a table, the part that each plays, and its body."""
+
+    columns: list[Column]
+    amount: Choice
+    date: Choice
+    keys: list[Column]  # of `group_by`
+    conditions: list[tuple[Column, Any]]  # of `where`
+    ids: Column | None  # of the claims, if the rows are not grouped
+    currencies: list[Column]
+    header_row: int | None
+    body: Body
+
+
+def read_table(source: File | Frame, wanted: Wanted) -> Table:
+    with closing(source.blocks()) as blocks:
+        sample = _sample(blocks)
+        if not sample:
+            raise ValueError(
+                f"The {'file' if isinstance(source, File) else 'data frame'} is empty."
+            )
+        layout = known_layout(source.names, sample) if source.names else find_layout(sample)
+        columns = layout.columns
+
+        keys = [] if wanted.group_by is None else asked_for(columns, "group_by", wanted.group_by)
+        conditions = [
+            (asked_for(columns, "where", name)[0], value) for name, value in wanted.where.items()
+        ]
+        amount, date = _choose(columns, wanted, keys)
+        if not amount.columns:
+            questions = [sign_of_totals(columns, []), amount.question, date.question]
+            raise ask([question for question in questions if question])
+        others = [column for column in columns if column not in amount.columns]
+        ids = None if keys else claim_ids(others)
+        currencies = [column for column in others if column.is_currencies]
+
+        sieve = Sieve(layout, amount.columns, next(iter(date.columns), None), source.delimiter)
+        titles = sample[: layout.rows_above]
+        header_row = titles.pop()[0] if layout.header and titles else None
+        first_rows = [row for row in titles if sieve.sort_title(*row)] + sample[layout.rows_above :]
+        needed = [*amount.columns, *date.columns, *keys, *dict(conditions), *currencies]
+        body = sieve.gather(
+            itertools.chain([Block.of(first_rows)], blocks), [*needed, ids] if ids else needed
+        )
+    return Table(columns, amount, date, keys, conditions, ids, currencies, header_row, body)
+
+
+def _sample(blocks: Iterator[Block]) -> list[Row]:
+    """The first rows that are not blank: far more than any titles, yet quick to judge."""
+    sample: list[Row] = []
+    for block in blocks:
+        sample += block.filled_rows()
+        if len(sample) > BLOCK / 2:
+            break
+    return sample
+
+
+def _choose(columns: list[Column], wanted: Wanted, keys: list[Column]) -> tuple[Choice, Choice]:
+    """The columns of the amounts and of the dates. One that is asked for has no other part."""
+    if isinstance(wanted.date, list | tuple):
+        raise ValueError("date must name one column, or be False.")
+    dates = []
+    if wanted.date is not None and wanted.date is not False:
+        dates = asked_for(columns, "date", wanted.date)
+
+    if wanted.amount is None:
+        amount = choose_amount([column for column in columns if column not in keys + dates])
+    else:
+        amount = Choice(asked_for(columns, "amount", wanted.amount))
+        if both := [column for column in amount.columns if column in keys + dates]:
+            raise ValueError(f"{both[0]} cannot be the amount, and also the date or group_by.")
+    if wanted.date is None:
+        taken = [] if amount.question else amount.columns
+        return amount, choose_date([column for column in columns if column not in taken])
+    return amount, Choice(dates)
