@@ -6,11 +6,13 @@ Nothing is changed on such a sign. The user is told, and decides.
 import itertools
 from collections import Counter, defaultdict
 
+import numpy as np
+
 from .._foundations.checks import Array
 from . import names
-from .cells import is_missing, shown
+from .cells import EMPTY, is_missing
 from .columns import Column
-from .notes import Notes, counted
+from .notes import Notes, counted, in_rows
 from .numbers import is_number, rough_value
 
 # The sizes of these are rules of thumb.
@@ -30,22 +32,22 @@ def claim_ids(columns: list[Column]) -> Column | None:
     return max(found, key=lambda c: (c.says(names.CLAIM), len(set(c.cells))), default=None)
 
 
-def report_repeats(column: Column, cells: Array, notes: Notes) -> None:
-    """Say so if the IDs of the rows that have an amount repeat."""
-    ids = cells.tolist()
-    if len(set(ids)) == len(ids):
+def report_repeats(column: Column, hashes: Array, rows: Array, notes: Notes) -> None:
+    """Say so if the IDs of these rows, which are known by their hashes, repeat."""
+    has_id = ~np.isin(hashes, [hash(spelling) for spelling in EMPTY])
+    hashes, rows = hashes[has_id], rows[has_id]
+    in_order = np.sort(hashes)
+    repeats = in_order[1:][in_order[1:] == in_order[:-1]]
+    if not repeats.size:
         return
-    counts = {text: n for text, n in Counter(ids).items() if not is_missing(text)}
-    n_rows = sum(counts.values())
-    if n_rows == len(counts):
-        return
-    example = max(counts, key=counts.__getitem__)
+    n_ids = hashes.size - repeats.size
+    first = hashes[np.isin(hashes, repeats)][0]
     note = (
-        f"The IDs in {column} repeat: {n_rows:,} rows have {counted(len(counts), 'ID')}, and "
-        f"{shown(example)} is in {counts[example]:,} of them. Each row was taken as a claim. If "
-        f"they are payments, add them up with group_by (--group-by) on {column}."
+        f"The IDs in {column} repeat: {hashes.size:,} rows have {counted(n_ids, 'ID')}, and one is "
+        f"in {in_rows(rows[hashes == first])}. Each row was taken as a claim. If they are "
+        f"payments, add them up with group_by (--group-by) on {column}."
     )
-    if n_rows > _MOST_ROWS_TO_A_CLAIM * len(counts) and not column.says(names.CLAIM):
+    if hashes.size > _MOST_ROWS_TO_A_CLAIM * n_ids and not column.says(names.CLAIM):
         notes.add(note)
     else:
         notes.doubt(note)

@@ -5,19 +5,19 @@ The *shape* of a cell is its text with the digits made alike: 1,234.50 and 7,891
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from .._foundations.checks import Array
-from .blocks import as_bytes, distinct
+from .blocks import Coder, as_bytes
 from .cells import Exact, is_missing, shown
 from .columns import Column
 from .currencies import is_currency
-from .numbers import AMBIGUOUS_DIGITS, currency_of, decimal_mark, is_negative, take_apart, values_of
+from .numbers import AMBIGUOUS_DIGITS, currency_of, decimal_mark, take_apart, values_of
 
 _LARGEST_AMOUNT = 1e150  # beyond any real claim; the square of 1e155 would overflow a float
-_BATCH = 20_000  # cells that are sorted by shape at a time: few enough to stay in the cache
+_EXACT = b"9"  # the shape of a cell that was stored as a number, which no text can have
 
 # A zero before a mark keeps its place in a shape, since 0,123 is not ambiguous as 1,123 is. It is
 # held meanwhile as a byte that UTF-8 never uses.
@@ -39,115 +39,189 @@ def decimal_clue(columns: list[Column], amounts: list[Column], delimiter: str | 
     return None
 
 
+class AmountCells:
+    """Cells that are meant as amounts, read with either decimal mark until the right one is known.
+
+    They are added a batch at a time, and are then known by their places in that order.
+    """
+
+    def __init__(self) -> None:
+        self._coder: Coder[bytes] = Coder()
+        self._coder.code([_EXACT])
+        self.shapes = [_Shape(_EXACT.decode(), None, ".,")]
+        self._codes: list[Array] = []
+        self._values: dict[str, list[Array]] = {".": [], ",": []}
+        self._texts: list[bytes] = []  # only for messages
+
+    def add(self, cells: list[str]) -> Array:
+        """Read a batch, and say which of its cells are numbers."""
+        text = as_bytes(cells)
+        codes = self._coder.code(_shapes(text)) if cells else np.empty(0, np.int32)
+        self.shapes += map(_Shape.of, self._coder.items[len(self.shapes) :])
+        if Exact in set(map(type, cells)):
+            codes[[isinstance(cell, Exact) for cell in cells]] = 0
+
+        values = {mark: np.full(len(cells), np.nan) for mark in self._values}
+        is_number = np.zeros(len(cells), dtype=bool)
+        by_shape = np.argsort(codes, kind="stable")
+        for places in np.split(by_shape, np.flatnonzero(np.diff(codes[by_shape])) + 1):
+            if places.size and (shape := self.shapes[codes[places[0]]]).marks:
+                is_number[places] = True
+                alike = list(map(cells.__getitem__, places.tolist()))
+                for mark, found in shape.values(alike).items():
+                    values[mark][places] = found
+
+        self._codes.append(codes)
+        self._texts.append(text)
+        for mark, batches in self._values.items():
+            batches.append(values[mark])
+        return is_number
+
+    def codes(self) -> Array:
+        """The place of each cell's shape among `shapes`."""
+        return np.concatenate(self._codes)
+
+    def values(self, mark: str) -> Array:
+        return np.concatenate(self._values[mark])
+
+    def text(self, place: int) -> str:
+        for codes, text in zip(self._codes, self._texts, strict=True):
+            if place < codes.size:
+                return text.split(b"\n")[place].decode()
+            place -= codes.size
+        raise IndexError(place)
+
+
+class _Shape(NamedTuple):
+    """`marks` are the decimal marks with which it makes sense. A number has one or both."""
+
+    text: str
+    parts: re.Match[str] | None
+    marks: str
+
+    @classmethod
+    def of(cls, encoded: bytes) -> "_Shape":
+        text = encoded.decode()
+        if text.endswith("-") and is_currency(text[:-1].strip()):  # the accountant's zero: "€ -"
+            return cls(text, None, ".,")
+        return cls(text, *take_apart(text))
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return bool(self.marks and self.parts and AMBIGUOUS_DIGITS.fullmatch(self.parts["digits"]))
+
+    def values(self, cells: list[str]) -> dict[str, Array]:
+        """The values of cells with this shape, for each decimal mark."""
+        if self.parts is None:
+            found = np.zeros(len(cells)) if self.text.endswith("-") else np.array(cells, object)
+            return dict.fromkeys(self.marks, found)
+        if self.is_ambiguous:
+            return {mark: values_of(cells, self.parts, mark) for mark in self.marks}
+        return dict.fromkeys(self.marks, values_of(cells, self.parts, self.marks[0]))
+
+
+class _Example(NamedTuple):
+    """The first cell with some shape."""
+
+    row: int
+    place: int
+    cells: AmountCells
+    shape: _Shape
+
+    def __str__(self) -> str:
+        return self.cells.text(self.place)
+
+
 class Amounts:
-    """Cells that are meant as amounts, sorted by shape. `rows` has the row of each."""
+    """The cells at some `places` of one or more columns, which lie in these `rows`."""
 
-    def __init__(self, cells: Array, rows: Array, decimal: str | None, clue: str | None) -> None:
-        self._cells = cells
+    def __init__(
+        self,
+        columns: list[AmountCells],
+        places: Array,
+        rows: Array,
+        decimal: str | None,
+        clue: str | None,
+    ) -> None:
+        self._columns = columns
+        self._places = places
         self._rows = rows
-        self._exact: list[Array] = []  # the places of the cells that were stored as numbers
-        self._groups: list[tuple[str, Array]] = []  # a shape, and the places of cells that have it
-        for start in range(0, cells.size, _BATCH):
-            self._sort_batch(start)
-        self._examples: dict[str, int] = {}  # the first place of each shape
-        for shape, places in self._groups:
-            self._examples.setdefault(shape, places[0])
-        self._mark = decimal or decimal_mark(self._examples) or clue or self._mark_of_prices()
+        examples = [example for cells in columns for example in self._examples_in(cells)]
+        self._examples = sorted(examples, key=lambda example: example.row)
+        shown_mark = decimal_mark(example.shape.text for example in self._examples)
+        self._mark = decimal or shown_mark or clue or self._mark_of_prices()
 
-    def _sort_batch(self, start: int) -> None:
-        batch = self._cells[start : start + _BATCH]
-        is_exact = np.fromiter(map(Exact.__instancecheck__, batch.tolist()), bool)
-        self._exact.append(start + np.flatnonzero(is_exact))
-        written = np.flatnonzero(~is_exact)
-        if written.size:
-            shapes, codes = distinct(_shapes(batch[written].tolist()))
-            by_shape = start + written[np.argsort(codes, kind="stable")]
-            groups = np.split(by_shape, np.cumsum(np.bincount(codes))[:-1])
-            self._groups += zip(map(bytes.decode, shapes), groups, strict=True)
-
-    def _ambiguous(self) -> Iterable[tuple[int, re.Match[str]]]:
-        """The first place and the parts of each shape like 1,234."""
-        for shape, place in self._examples.items():
-            parts, marks = take_apart(shape)
-            if parts and marks and AMBIGUOUS_DIGITS.fullmatch(parts["digits"]):
-                yield place, parts
+    def _examples_in(self, cells: AmountCells) -> list[_Example]:
+        n = self._places.size
+        firsts = np.full(len(cells.shapes), n)
+        np.minimum.at(firsts, cells.codes()[self._places], np.arange(n))
+        return [
+            _Example(self._rows[i], self._places[i], cells, shape)
+            for shape, i in zip(cells.shapes, firsts, strict=True)
+            if i < n
+        ]
 
     def _mark_of_prices(self) -> str | None:
         """The decimal mark, given a cell like £1,234. Without a currency there is no telling."""
-        for _, parts in self._ambiguous():
-            if currency_of(parts) and not parts["scale"]:
+        for example in self._examples:
+            parts = example.shape.parts
+            if parts and example.shape.is_ambiguous and currency_of(parts) and not parts["scale"]:
                 # No price has three decimals, so the mark in the cell parts the thousands.
                 return "," if "." in parts["digits"] else "."
         return None
 
     def question(self) -> str | None:
         """What must be asked about the decimal mark before the values can be had, if anything."""
-        place = min((place for place, _ in self._ambiguous()), default=None)
-        if self._mark or place is None:
+        example = next((e for e in self._examples if e.shape.is_ambiguous), None)
+        if self._mark or example is None:
             return None
         return (
-            f"Row {self._rows[place]} has the amount {shown(self._cells[place])}, which is "
-            "ambiguous: the mark could be a decimal or a thousands separator. "
+            f"Row {example.row} has the amount {shown(str(example))}, which is ambiguous: the "
+            "mark could be a decimal or a thousands separator. "
             "Give decimal as '.' or ',' (--decimal)."
         )
 
     def values(self) -> Array:
-        """The value of each cell, with NaN where it is missing."""
+        """A row of values for each column, with NaN where one is missing."""
         mark = self._mark or "."
-        parts_of = {shape: self._checked(shape, mark) for shape in self._examples}
-        self._refuse_several_currencies(parts_of)
-
-        values = np.empty(self._cells.size)
-        for places in self._exact:
-            values[places] = self._cells[places].astype(float)
-        for shape, places in self._groups:
-            if parts := parts_of[shape]:
-                sizes = np.array(values_of(self._cells[places].tolist(), parts, mark))
-                values[places] = -sizes if is_negative(parts) else sizes
-            else:
-                values[places] = np.nan if is_missing(shape) else 0
-        _refuse_huge_amounts(values, self._rows)
+        for example in self._examples:
+            _check(example, mark)
+        _refuse_several_currencies(self._examples)
+        values = np.array([cells.values(mark)[self._places] for cells in self._columns])
+        huge = (abs(values) > _LARGEST_AMOUNT).any(axis=0)
+        if huge.any():
+            raise ValueError(f"Row {self._rows[huge][0]} has an amount too large to be real.")
         return values
 
-    def _checked(self, shape: str, mark: str) -> re.Match[str] | None:
-        """The parts of a shape. None is for a missing amount, or the accountant's zero: "€ -"."""
-        place = self._examples[shape]
-        cell, row = self._cells[place], self._rows[place]
-        if is_missing(shape) or (shape.endswith("-") and is_currency(shape[:-1].strip())):
-            return None
-        parts, marks = take_apart(shape)
-        if parts is None or not marks:
-            raise not_a_number(cell, row)
-        if mark not in marks:
-            raise ValueError(
-                f"Row {row} has the amount {shown(cell)}, but the decimal mark is {mark!r} "
-                "elsewhere. Write all amounts in one style, or give decimal (--decimal)."
-            )
-        return parts
 
-    def _refuse_several_currencies(self, parts_of: dict[str, re.Match[str] | None]) -> None:
-        currencies: dict[str, int] = {}  # the first row of each
-        for shape, parts in parts_of.items():
-            if parts and (currency := currency_of(parts)):
-                currencies.setdefault(currency, self._rows[self._examples[shape]])
-        if len(currencies) > 1:
-            first, second, *_ = (f"{shown(name)} in row {row}" for name, row in currencies.items())
-            raise ValueError(
-                f"The amounts are in more than one currency: {first} and {second}. "
-                "Convert them first."
-            )
+def _shapes(text: bytes) -> list[bytes]:
+    held = text.replace(b"0.", b"\xff.").replace(b"0,", b"\xff,")
+    return held.translate(_TO_SHAPE).split(b"\n")
 
 
-def _shapes(cells: list[str]) -> list[bytes]:
-    text = as_bytes(cells).replace(b"0.", b"\xff.").replace(b"0,", b"\xff,")
-    return text.translate(_TO_SHAPE).split(b"\n")
+def _check(example: _Example, mark: str) -> None:
+    if is_missing(example.shape.text):
+        return
+    if not example.shape.marks:
+        raise not_a_number(str(example), example.row)
+    if mark not in example.shape.marks:
+        raise ValueError(
+            f"Row {example.row} has the amount {shown(str(example))}, but the decimal mark is "
+            f"{mark!r} elsewhere. Write all amounts in one style, or give decimal (--decimal)."
+        )
+
+
+def _refuse_several_currencies(examples: list[_Example]) -> None:
+    currencies: dict[str, int] = {}  # the first row of each
+    for example in examples:
+        if example.shape.parts and (currency := currency_of(example.shape.parts)):
+            currencies.setdefault(currency, example.row)
+    if len(currencies) > 1:
+        first, second, *_ = (f"{shown(name)} in row {row}" for name, row in currencies.items())
+        raise ValueError(
+            f"The amounts are in more than one currency: {first} and {second}. Convert them first."
+        )
 
 
 def not_a_number(cell: str, row: int) -> ValueError:
     return ValueError(f"Row {row} has {shown(cell)} as its amount, which is not a number.")
-
-
-def _refuse_huge_amounts(values: Array, rows: Sequence[int] | Array) -> None:
-    huge = np.flatnonzero(abs(values) > _LARGEST_AMOUNT)
-    if huge.size:
-        raise ValueError(f"Row {rows[int(huge[0])]} has an amount too large to be real.")

@@ -3,8 +3,8 @@
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from .cells import Row
 T = TypeVar("T")
 
 BLOCK = 2000  # rows: enough for NumPy's overhead not to count, and few enough to stay in the cache
+
+_FIGURES = b"0123456789.,-/"  # what numbers and dates are made of
+_HOLD_SPACES = bytes.maketrans(b" \t", b"\0\0")  # so that `split` parts cells, and not words
 
 
 class Block:
@@ -25,12 +28,13 @@ class Block:
         For each row, its number in the file and how many cells it has.
     """
 
-    def __init__(self, numbers: Iterable[int], counts: Iterable[int], cells: Iterable[str]) -> None:
+    def __init__(self, numbers: Sequence[int], counts: Iterable[int], cells: Iterable[str]) -> None:
         """`cells` runs through the first row, then the second, and so on."""
-        self.numbers = np.fromiter(numbers, int)
+        is_range = isinstance(numbers, range)
+        self.numbers = numbers[0] + np.arange(len(numbers)) if is_range else np.array(numbers, int)
         self.counts = np.fromiter(counts, int)
         self._starts = np.cumsum(self.counts) - self.counts
-        self._cells = np.fromiter(itertools.chain(cells, [""]), object)  # the last is for padding
+        self._cells = list(cells)
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "Block":
@@ -40,28 +44,63 @@ class Block:
 
     def row(self, i: int) -> list[str]:
         start = self._starts[i]
-        return self._cells[start : start + self.counts[i]].tolist()
+        return self._cells[start : start + self.counts[i]]
 
     def filled_rows(self) -> Iterator[Row]:
         for i, number in enumerate(self.numbers.tolist()):
             if any(cells := self.row(i)):
                 yield number, cells
 
-    def column(self, index: int) -> Array:
+    def column(self, index: int) -> list[str]:
         """The cells in one place of every row, with "" where a row stops short."""
-        return self._cells[np.where(index < self.counts, self._starts + index, -1)]
+        width = self.counts.max(initial=0)
+        if index < width == self.counts.min():
+            return self._cells[index::width]
+        places = np.where(index < self.counts, self._starts + index, -1)
+        return list(map([*self._cells, ""].__getitem__, places.tolist()))
 
     def has_words(self, pattern: re.Pattern[str]) -> Array:
-        """Whether each row has a cell that matches a pattern, which must not ask for digits."""
-        cells = self._cells.tolist()
+        """Whether each row has a cell that matches a pattern of words."""
         found = np.zeros(self.numbers.size, dtype=bool)
-        # Without their digits, the cells of a block are mostly a few repeated texts.
-        wording = as_bytes(cells).translate(None, b"0123456789")
-        if any(pattern.search(text.decode()) for text in set(wording.split(b"\n"))):
-            matching = set(filter(pattern.search, set(cells)))
+        # Without their figures, the cells of a block are mostly nothing, or a few repeated texts.
+        wording = as_bytes(self._cells).translate(_HOLD_SPACES, _FIGURES).split()
+        if any(pattern.search(text.replace(b"\0", b" ").decode()) for text in set(wording)):
+            matching = set(filter(pattern.search, set(self._cells)))
             row_of_cell = np.repeat(np.arange(found.size), self.counts)
-            found[row_of_cell[is_among(cells[:-1], matching)]] = True
+            found[row_of_cell[np.fromiter(map(matching.__contains__, self._cells), bool)]] = True
         return found
+
+
+class Coder(Generic[T]):
+    """Numbers the different items from 0, so that a long column need not be kept as text."""
+
+    def __init__(self) -> None:
+        self._codes: dict[T, int] = defaultdict(itertools.count().__next__)
+        self.items: list[T] = []  # in the order of their codes
+
+    def code(self, items: Iterable[T]) -> Array:
+        codes = np.fromiter(map(self._codes.__getitem__, items), np.int32)
+        n_new = len(self._codes) - len(self.items)
+        self.items += reversed(list(itertools.islice(reversed(self._codes), n_new)))
+        return codes
+
+
+class Coded(NamedTuple):
+    """A column of texts: the different ones, and the place of each cell among them."""
+
+    texts: list[str]
+    codes: Array
+
+    def at(self, places: Array) -> "Coded":
+        """Some of the cells, and only the texts that those have."""
+        codes = self.codes[places]
+        is_present = np.bincount(codes, minlength=len(self.texts)) > 0
+        new_codes = np.cumsum(is_present) - 1
+        return Coded(list(itertools.compress(self.texts, is_present)), new_codes[codes])
+
+    def passes(self, test: Callable[[str], bool]) -> Array:
+        """Whether each cell passes a test."""
+        return np.array([test(text) for text in self.texts], dtype=bool)[self.codes]
 
 
 def as_bytes(cells: list[str]) -> bytes:
@@ -70,14 +109,3 @@ def as_bytes(cells: list[str]) -> bytes:
     if text.count("\n") >= len(cells):
         text = "\n".join(cell.replace("\n", " ") for cell in cells)
     return text.encode(errors="replace")
-
-
-def is_among(cells: Iterable[str], wanted: set[str] | frozenset[str]) -> Array:
-    return np.fromiter(map(wanted.__contains__, cells), bool)
-
-
-def distinct(items: Iterable[T]) -> tuple[list[T], Array]:
-    """The different items in order of appearance, and the place of each item among those."""
-    places: dict[T, int] = defaultdict(itertools.count().__next__)
-    codes = np.fromiter(map(places.__getitem__, items), int)
-    return list(places), codes

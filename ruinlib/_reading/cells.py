@@ -2,7 +2,9 @@
 
 import datetime
 import decimal
+import functools
 import re
+from collections.abc import Callable
 from typing import Any
 
 Row = tuple[int, list[str]]  # its number in the file, from 1, and its cells
@@ -36,13 +38,14 @@ MISSING = frozenset(
         "<na>",
     ]
 )
+# The same as they are usually spelled, for a quick search of many cells.
+EMPTY = MISSING | {spelling.upper() for spelling in MISSING} | {"NaN", "NaT", "None"}
 
 # A leading "#", but not that of a claim's number (#101) or a spreadsheet's error (#N/A, #REF!).
 _COMMENT = re.compile(r"#(?!\d|N/A|[\w/]+[!?])")
 # A digit anywhere in the text.
 DIGIT = re.compile(r"\d")
 
-_NUMBERS = (float, int, decimal.Decimal)
 _SHOWN_LENGTH = 40  # characters: enough to recognise a cell, without flooding the message
 
 
@@ -54,13 +57,18 @@ class Exact(str):
 
 def as_cell(value: Any) -> str:
     """A value from a workbook or a data frame as text, so that all sources are treated alike."""
-    if isinstance(value, str):
-        return value.strip()
-    if isinstance(value, _NUMBERS) and not isinstance(value, bool):
-        return Exact(str(value).removesuffix(".0"))
-    if isinstance(value, datetime.date):
-        return value.isoformat()[: len("YYYY-MM-DD")]
-    return "" if value is None else str(value).strip()
+    return _speller(type(value))(value)
+
+
+@functools.cache
+def _speller(kind: type) -> Callable[[Any], str]:
+    if issubclass(kind, float | int | decimal.Decimal) and kind is not bool:
+        return lambda number: Exact(str(number).removesuffix(".0"))
+    if issubclass(kind, datetime.date):
+        return datetime.date.isoformat  # which leaves out any time
+    if kind is type(None):
+        return lambda _: ""
+    return lambda value: str(value).strip()
 
 
 def is_missing(cell: str) -> bool:

@@ -10,8 +10,8 @@ _CODES = (
 )
 _WORDS = (
     "zł Kč đ руб р грн лв ден дин тг сом сум δρχ ευρώ 円 元 圓 圆 日元 美元 欧元 人民币 원 "
-    "บาท रु ر.س د.إ ريال درهم ש״ח ₪"
-).split()
+    "บาท रु ر.س د.إ ريال درهم ש״ח"
+)
 
 _LAST_COMMON_CHARACTER = 0x2100  # Unicode's block of currency signs ends here
 _SIGNS = [
@@ -34,7 +34,7 @@ def _garbled() -> set[str]:
     return {form for form in forms if "?" not in form}
 
 
-_NOT_LATIN = "|".join(map(re.escape, sorted({*_WORDS, *_SIGNS, *_garbled()} - {"$"})))
+_NOT_LATIN = "|".join(map(re.escape, sorted({*_WORDS.split(), *_SIGNS, *_garbled()} - {"$"})))
 # A code, a dollar such as US$, or another sign or word. The lookahead only saves time.
 CURRENCY = rf"(?:(?=[^\d\s])(?:(?:{_CODES}|{_NOT_LATIN})\.?|[A-Z]{{0,2}}\$))"
 # A currency alone, perhaps in brackets: "EUR", "(€)".

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._foundations.checks import Array
-from .blocks import distinct
+from .blocks import Coded
 from .cells import is_missing, shown
 from .columns import Column
-from .dates import DateParts, Resolution, is_date, numbered_date, numbered_quarter, spelled_date
+from .dates import DateParts, Resolution, numbered_date, numbered_quarter, spelled_date
 from .names import MONTH, YEAR, says
 from .notes import Notes
 
@@ -23,15 +23,15 @@ _PIVOT_YEAR = 50  # by convention, two-digit years from here on are 19xx, and th
 
 
 def parse_dates(
-    cells: Array, rows: Array, column: Column, day_first: bool | None, notes: Notes
+    cells: Coded, rows: Array, column: Column, day_first: bool | None, notes: Notes
 ) -> tuple[Array, Resolution]:
     """Read a column, with NaT for a missing date. Also say how fine the coarsest date is."""
-    texts, codes = distinct(cells.tolist())
+    texts, codes = cells
     spellings = _read_spellings(texts, column)
     if day_first is None:
         day_first = _find_day_first(spellings, column, notes)
 
-    days = np.full(len(texts), np.datetime64("NaT", "D"))
+    days: list[datetime.date | None] = [None] * len(texts)
     is_daily = any(parts.resolution == "day" for parts in spellings.values())
     for k, text in enumerate(texts):
         if is_missing(text) or (is_daily and text == "0"):  # a spreadsheet's empty date is 0
@@ -43,13 +43,13 @@ def parse_dates(
             raise _unreadable(text, rows[codes == k][0]) from None
     if any(len(parts.year) < 4 for parts in spellings.values()):
         notes.add(f"Two-digit years were read as {1900 + _PIVOT_YEAR} to {1999 + _PIVOT_YEAR}.")
-    return days[codes], _coarsest(spellings)
+    return np.array(days, "datetime64[D]")[codes], _coarsest(spellings)
 
 
-def order_question(cells: Array, column: Column) -> str | None:
+def order_question(cells: Coded, column: Column) -> str | None:
     """What must be asked about the order of day and month in a column, if anything."""
     try:
-        _find_day_first(_read_spellings(dict.fromkeys(cells), column), column, Notes())
+        _find_day_first(_read_spellings(cells.texts, column), column, Notes())
     except ValueError as question:
         return str(question)
     return None
@@ -62,7 +62,7 @@ def _read_spellings(texts: Iterable[str], column: Column) -> dict[str, DateParts
     else:
         found = {text: spelled_date(text) or numbered_date(text) for text in texts}
     spellings = {text: parts for text, parts in found.items() if parts}
-    if _are_financial_years([*spellings, *filter(is_date, column.cells)], column.name):
+    if _are_financial_years([*spellings, *column.cells], column.name):
         for text in filter(_SPLIT_YEAR.fullmatch, spellings):
             spellings[text] = DateParts(spellings[text].year, 1, 1, "year")
     return spellings
@@ -92,7 +92,9 @@ def _find_day_first(spellings: dict[str, DateParts], column: Column, notes: Note
             f"A date such as {shown(next(iter(unsettled)))} may have its year first. Write the "
             "years in full, or give day_first (--day-first or --month-first) if the year is last."
         )
-    if not day_first and not month_first:  # a row that is not among the claims may show it
+    if (
+        unsettled and not day_first and not month_first
+    ):  # a row that is not among the claims may show it
         day_first, month_first = _witnesses(_read_spellings(column.cells, column))
     if bool(day_first) != bool(month_first):
         return bool(day_first)

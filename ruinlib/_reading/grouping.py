@@ -3,27 +3,22 @@
 import numpy as np
 
 from .._foundations.checks import Array
-from .blocks import distinct
+from .blocks import Coded, Coder
 from .cells import is_missing
 
 _ROUNDING = 1e-12  # of a claim's payments and recoveries: a balance below this is 0.1 + 0.2 - 0.3
 _NO_DAY = np.iinfo(np.int64).max  # later than any date
 
 
-def find_groups(keys: list[Array]) -> tuple[Array, Array]:
+def find_groups(keys: list[Coded]) -> tuple[Array, Array]:
     """The claim of each row, counted from 0 in order of appearance, and whether it lacks a key.
 
     Rows without a key have nothing in common, so each is a claim of its own.
     """
-    lacks_key = np.zeros(keys[0].size, dtype=bool)
-    codes_of_columns = []
-    for cells in keys:
-        texts, codes = distinct(cells.tolist())
-        lacks_key |= np.array([is_missing(text) for text in texts], dtype=bool)[codes]
-        codes_of_columns.append(codes.tolist())
-    alone = np.where(lacks_key, np.arange(lacks_key.size), -1).tolist()
-    _, groups = distinct(zip(alone, *codes_of_columns, strict=True))
-    return groups, lacks_key
+    lacks_key = np.any([cells.passes(is_missing) for cells in keys], axis=0)
+    alone = np.where(lacks_key, np.arange(lacks_key.size), -1)
+    whole_keys = zip(alone.tolist(), *(cells.codes.tolist() for cells in keys), strict=True)
+    return Coder[tuple[int, ...]]().code(whole_keys), lacks_key
 
 
 def net_amounts(values: Array, groups: Array) -> Array:

@@ -5,8 +5,12 @@ the marks that it allows, and is given a value only once the mark is known.
 """
 
 import re
+import string
 from collections.abc import Iterable
 
+import numpy as np
+
+from .._foundations.checks import Array
 from .cells import Exact
 from .currencies import CURRENCY, currency_code
 
@@ -26,8 +30,8 @@ _AMOUNT = re.compile(
     (?P<before>{CURRENCY})?\s*
     (?P<late>[-−–(])?\s*                           # a minus after the currency: $-80
     (?P<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?)   # with any marks between them
-    (?:[.,][-–](?!e[-+]?[0-9])|\.)?                # no cents: 80,- or 80.
-    (?:(?P<power>e[-+]?[0-9]+)|\s*(?P<scale>{"|".join(_SCALES)})\.?)?\s*
+    (?:[.,][-–]|\.)?                               # no cents: 80,- or 80.
+    (?:(?P<power>e[-+]?[0-9]+)|\s*(?P<scale>(?a:{"|".join(_SCALES)}))\.?)?\s*
     (?P<after>{CURRENCY})?
     (?P<end>[-)])?                                 # a minus at the end, or the closing bracket
     """,
@@ -61,7 +65,7 @@ def take_apart(cell: str) -> tuple[re.Match[str] | None, str]:
     """The cell's parts, and the decimal marks with which it makes sense: ".", ",", ".," or ""."""
     if len(cell) >= _TOO_LONG:
         return None, ""
-    parts = _AMOUNT.fullmatch(cell.translate(_FROM_FULL_WIDTH))
+    parts = _AMOUNT.fullmatch(cell if cell.isascii() else cell.translate(_FROM_FULL_WIDTH))
     if parts is None or ("(" in cell) != (")" in cell):
         return None, ""
     digits = parts["digits"]
@@ -88,25 +92,24 @@ def currency_of(parts: re.Match[str]) -> str:
     return currency_code(parts["before"] or parts["after"] or "")
 
 
-def values_of(cells: list[str], parts: re.Match[str], mark: str) -> list[float]:
+def values_of(cells: list[str], parts: re.Match[str], mark: str) -> Array:
     """The values of amounts that differ only in their digits from one that was taken apart."""
+    if not cells[0].isascii():
+        cells = [cell.translate(_FROM_FULL_WIDTH) for cell in cells]
     start, end = parts.span("digits")
-    if parts["power"]:
-        end = parts.end("power")
-    text = "\n".join([cell[start:end].replace("\n", " ") for cell in cells]) + "\n"
-    if not text.isascii():
-        text = text.translate(_FROM_FULL_WIDTH)
-    for character in set(parts["digits"]):
-        if not character.isdigit() and character != mark:  # it parts the thousands
-            text = text.replace(character, "")
-    text = text.replace(",", ".")
+    if (start, end) != parts.span():
+        exponent = slice(*parts.span("power"))  # which is empty if there is none
+        cells = [cell[start:end] + cell[exponent] for cell in cells]
+    for character in set(parts["digits"]) - {*string.digits, mark}:  # it parts the thousands
+        cells = [cell.replace(character, "").replace("\n", "") for cell in cells]
+    if mark == ",":
+        cells = [cell.replace(",", ".") for cell in cells]
     if parts["scale"]:  # 1.1e3 is exactly 1100, and 1.1 * 1000 is not
-        text = text.replace("\n", f"e{_SCALES[parts['scale'].lower()]}\n")
-    return list(map(float, text.split()))
-
-
-def is_negative(parts: re.Match[str]) -> bool:
-    return bool(parts["open"] or parts["late"] or parts["end"] or parts["sign"] not in (None, "+"))
+        power = _SCALES[parts["scale"].lower()]
+        cells = [f"{cell}e{power}" for cell in cells]
+    sizes = np.fromiter(map(float, cells), float, len(cells))
+    negative = parts["open"] or parts["late"] or parts["end"] or parts["sign"] not in (None, "+")
+    return -sizes if negative else sizes
 
 
 def rough_value(cell: str) -> float:
@@ -114,5 +117,4 @@ def rough_value(cell: str) -> float:
     parts, marks = take_apart(cell)
     if isinstance(cell, Exact) or parts is None:
         return float(cell)
-    [size] = values_of([cell], parts, marks[0])
-    return -size if is_negative(parts) else size
+    return float(values_of([cell], parts, marks[0])[0])

@@ -12,6 +12,7 @@ from .._foundations.checks import Array, choice
 from .._foundations.errors import warn
 from .aggregates import report_repeats, sign_of_totals
 from .amounts import Amounts, decimal_clue
+from .blocks import Coded
 from .cells import is_missing, shown
 from .columns import Column
 from .currencies import currency_code, is_currency
@@ -259,15 +260,14 @@ def _read_amounts(
     """The amount of each row, with NaN where it is missing, unless any question is open."""
     body, columns = table.body, table.amount.columns
     clue = decimal_clue(table.columns, columns, delimiter)
-    cells = np.concatenate([body.cells[column] for column in columns])
-    amounts = Amounts(cells, np.tile(body.rows, len(columns)), decimal, clue)
+    amounts = Amounts(body.amounts, body.places, body.rows, decimal, clue)
 
     questions = [table.amount.question, table.date.question, amounts.question()]
-    questions += [_currency_question(column, body.cells[column]) for column in table.currencies]
+    questions += [_currency_question(c, body.texts[c].at(body.places)) for c in table.currencies]
     if any(questions):
         raise _all_questions(table, questions, day_first)
 
-    parts = amounts.values().reshape(len(columns), -1)
+    parts = amounts.values()
     is_absent = np.isnan(parts)
     is_partial = is_absent.any(axis=0) & ~is_absent.all(axis=0)
     if is_partial.any():
@@ -275,8 +275,8 @@ def _read_amounts(
     return np.where(is_absent.all(axis=0), np.nan, np.nansum(parts, axis=0))
 
 
-def _currency_question(column: Column, cells: Array) -> str | None:
-    codes = sorted({currency_code(cell) for cell in set(cells.tolist()) if is_currency(cell)})
+def _currency_question(column: Column, cells: Coded) -> str | None:
+    codes = sorted({currency_code(cell) for cell in cells.texts if is_currency(cell)})
     if len(codes) < 2:
         return None
     return (
@@ -289,7 +289,7 @@ def _currency_question(column: Column, cells: Array) -> str | None:
 def _all_questions(table: Table, questions: list[str | None], day_first: bool | None) -> ValueError:
     """Add what would be asked next, and what the user should know before answering."""
     if day_first is None:
-        orders = (order_question(table.body.cells[c], c) for c in table.date.columns)
+        orders = (order_question(cells, column) for column, cells in table.body.dates.items())
         questions = [*questions, next(filter(None, orders), None)]
     message = str(ask([question for question in questions if question]))
     if table.date.columns and table.date.note:
@@ -329,9 +329,10 @@ def _add_up(table: Table, values: Array, notes: Notes) -> tuple[Array, Array]:
     body = table.body
     if not table.keys:
         if table.ids:
-            report_repeats(table.ids, body.cells[table.ids][values != 0], notes)
+            is_paid = values != 0
+            report_repeats(table.ids, body.ids[body.places[is_paid]], body.rows[is_paid], notes)
         return values, np.arange(values.size)
-    groups, lacks_key = find_groups([body.cells[column] for column in table.keys])
+    groups, lacks_key = find_groups([body.texts[column].at(body.places) for column in table.keys])
     sizes = net_amounts(values, groups)
     keys = listed(table.keys)
     notes.add(f"Added up {counted(values.size, 'row')} by {keys}, into {sizes.size:,}.")
@@ -350,8 +351,9 @@ def _read_dates(
     if not table.date.columns:
         return None, None
     [column] = table.date.columns
-    cells, rows = table.body.cells[column][is_used], table.body.rows[is_used]
-    if all(map(is_missing, cells)):
+    cells = table.body.dates[column].at(table.body.places[is_used])
+    rows = table.body.rows[is_used]
+    if all(map(is_missing, cells.texts)):
         return None, None
     dates, resolution = parse_dates(cells, rows, column, day_first, notes)
     if table.keys:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from .._foundations.checks import Array
-from .blocks import distinct
 from .body import Body
 from .cells import as_cell, is_missing, shown, simplified
 from .columns import Column
@@ -17,7 +16,7 @@ _MOST_VALUES_LISTED = 12  # to keep a message short
 
 
 def parse_where(conditions: Iterable[str]) -> dict[str, list[str]]:
-    """`where` from texts such as "line=fire". A column that is named twice may have either value."""
+    """`where` from texts such as "line=fire". A column named twice may have either value."""
     where: dict[str, list[str]] = {}
     for condition in conditions:
         name, equals, value = condition.partition("=")
@@ -34,10 +33,10 @@ def select(body: Body, conditions: list[tuple[Column, Any]], notes: Notes) -> Ar
     is_kept = np.ones(body.rows.size, dtype=bool)
     may_belong = is_kept.copy()  # if its empty cells were filled in
     for column, wanted in conditions:
-        texts, codes = distinct(body.cells[column].tolist())
-        matches = _matching(texts, wanted, column)[codes]
+        cells = body.texts[column].at(body.places)
+        matches = _matching(cells.texts, wanted, column)[cells.codes]
         is_kept &= matches
-        may_belong &= matches | np.array([is_missing(text) for text in texts])[codes]
+        may_belong &= matches | cells.passes(is_missing)
 
     columns = listed([column for column, _ in conditions])
     if not is_kept.any():

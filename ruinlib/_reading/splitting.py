@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from .blocks import BLOCK, Block
 from .numbers import is_number
@@ -27,7 +27,7 @@ def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[Block]:
             raise _unreadable(first + sum(map(_count_lines, rows)), str(error)) from None
         if not rows:
             return
-        numbers: Iterable[int] = range(first, first + len(rows))
+        numbers: Sequence[int] = range(first, first + len(rows))
         if reader.line_num >= first + len(rows):
             numbers = _numbers_of_long_rows(rows, first, delimiter)
         yield Block(numbers, map(len, rows), map(str.strip, itertools.chain.from_iterable(rows)))

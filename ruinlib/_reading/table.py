@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from .aggregates import claim_ids, sign_of_totals
 from .blocks import BLOCK, Block
-from .body import Body, Sieve
+from .body import Body, gather_body
 from .cells import Row
 from .choosing import Choice, Name, asked_for, choose_amount, choose_date
 from .columns import Column
@@ -16,6 +16,7 @@ from .files import File
 from .frames import Frame
 from .layout import find_layout, known_layout
 from .notes import ask
+from .sieve import Sieve
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,8 @@ def read_table(source: File | Frame, wanted: Wanted) -> Table:
         titles = sample[: layout.rows_above]
         header_row = titles.pop()[0] if layout.header and titles else None
         first_rows = [row for row in titles if sieve.sort_title(*row)] + sample[layout.rows_above :]
-        needed = [*amount.columns, *date.columns, *keys, *dict(conditions), *currencies]
-        body = sieve.gather(
-            itertools.chain([Block.of(first_rows)], blocks), [*needed, ids] if ids else needed
-        )
+        rows = itertools.chain([Block.of(first_rows)], blocks)
+        body = gather_body(rows, sieve, date.columns, [*keys, *dict(conditions), *currencies], ids)
     return Table(columns, amount, date, keys, conditions, ids, currencies, header_row, body)
 
 

@@ -13,8 +13,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._foundations.checks import Array
-from .body import Body, Suspect
+from .body import Body
 from .labels import Label
+from .sieve import Suspect
 
 _HALF_A_CENT = 0.005  # by which a total of more than 1 may have been rounded
 
@@ -47,7 +48,7 @@ def find_totals(body: Body, values: Array) -> Totals:
     in_totals = 0.0  # the part of the running sum that is totals, not claims
     statistics: list[float] = []
     for i, suspect in suspects.items():
-        if i == foot:
+        if i == foot:  # only there are statistics sought
             statistics = _statistics(np.delete(values[:i], totals.proven + totals.unproven))
         sums = _possible_sums(running, i, suspect, group_start, in_totals)
         adds_up = any(_agrees(values[i], total, suspect.label) for total in sums)
@@ -65,12 +66,13 @@ def find_totals(body: Body, values: Array) -> Totals:
             verdict = totals.doubtful
         elif np.isnan(values[i]):
             verdict = totals.proven
-        elif at_foot and (i > foot == group_start - 1 or _ends_table(values[i], suspect, sums)):
-            verdict = totals.unproven
-        elif suspect.label is Label.TOTAL and suspect.is_bare:
-            verdict = totals.unproven
+        elif at_foot:
+            follows_total = i > foot and i == group_start
+            is_summary = follows_total or _ends_table(values[i], suspect, sums)
+            verdict = totals.unproven if is_summary else totals.doubtful
         else:
-            verdict = totals.doubtful
+            is_summary = suspect.label >= Label.PHRASE and suspect.has_words_for_date
+            verdict = totals.unproven if is_summary else totals.doubtful
 
         verdict.append(i)
         if verdict is not totals.doubtful:
@@ -86,10 +88,12 @@ def find_totals(body: Body, values: Array) -> Totals:
 def _suspects(body: Body) -> dict[int, Suspect]:
     """The rows worth trying, by their places in order."""
     n = body.rows.size
-    places = np.flatnonzero(np.isin(body.rows, list(body.suspects))).tolist()
+    numbers = sorted(body.suspects)
     suspects = {}
-    for i in places:
-        suspect = body.suspects[body.rows[i]]
+    for number, i in zip(numbers, np.searchsorted(body.rows, numbers).tolist(), strict=True):
+        suspect = body.suspects[number]
+        if i == n or body.rows[i] != number:  # it was not among the rows asked for
+            continue
         if suspect.label is Label.MENTION and suspect.is_complete:
             continue
         if suspect.label > Label.NONE or suspect.is_bare or n >= _FEWEST_ROWS:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from .blocks import BLOCK, Block
-from .cells import Row, as_cell, shown
+from .cells import as_cell, shown
 from .markup import OLD_OFFICE_SIGNATURE, ZIP_SIGNATURE, Markup, TooLargeError, markup_of
 from .notes import Notes, in_rows
 from .numbers import is_number
@@ -94,10 +94,10 @@ def _load(file: IO[bytes], wanted: str | None) -> tuple[Any, Markup]:
 
 def _has_numbers(sheet: Any, markup: Markup) -> bool:
     rows = itertools.islice(_rows(sheet, markup), _ROWS_SEARCHED)
-    return any(is_number(cell) for _, cells in rows for cell in cells)
+    return any(is_number(as_cell(value)) for _, values in rows for value in values)
 
 
-def _rows(sheet: Any, markup: Markup) -> Iterator[Row]:
+def _rows(sheet: Any, markup: Markup) -> Iterator[tuple[int, list[Any]]]:
     """The rows from the first, with their cells from column A."""
     valueless: dict[int, list[int]] = {}
     for row, column in markup.unsaved + markup.errors:
@@ -105,20 +105,22 @@ def _rows(sheet: Any, markup: Markup) -> Iterator[Row]:
 
     margin = [""] * sheet.start[1] if sheet.start else []  # which calamine leaves out
     for number, values in enumerate(sheet.iter_rows() if sheet.start else [], start=1):
-        cells = margin + list(map(as_cell, values))
+        cells = margin + values
         yield number, _marked(cells, valueless.pop(number)) if number in valueless else cells
     for number, columns in sorted(valueless.items()):  # below the last value
         yield number, _marked([], columns)
 
 
-def _marked(cells: list[str], columns: list[int]) -> list[str]:
+def _marked(cells: list[Any], columns: list[int]) -> list[Any]:
     """Mark the cells without a value, so that their row is not passed over as blank."""
     cells = cells + [""] * (max(columns) + 1 - len(cells))
     for column in columns:
-        cells[column] = cells[column] or _NO_VALUE
+        if cells[column] == "":
+            cells[column] = _NO_VALUE
     return cells
 
 
-def _blocks(rows: Iterator[Row]) -> Iterator[Block]:
-    while batch := list(itertools.islice(rows, BLOCK)):
-        yield Block.of(batch)
+def _blocks(rows: Iterator[tuple[int, list[Any]]]) -> Iterator[Block]:
+    while batch := [(k, tuple(values)) for k, values in itertools.islice(rows, BLOCK)]:
+        numbers, values = zip(*batch, strict=True)
+        yield Block(numbers, map(len, values), map(as_cell, itertools.chain.from_iterable(values)))

@@ -1,0 +1,201 @@
+"""Which rows give an amount, which of those may be totals, and which rows are only remarks."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from .._foundations.checks import Array
+from .amounts import not_a_number
+from .blocks import Block
+from .cells import DIGIT, EMPTY, is_comment, is_missing
+from .columns import Column
+from .dates import is_date
+from .delimiters import SPACES
+from .labels import SUMMARY, Label, label_of
+from .layout import Layout
+from .numbers import is_number
+from .remarks import has_figure, holds_amount, is_prose, is_rule, is_units
+
+# A cell that may make its row something other than a claim: a label or a comment.
+_UNUSUAL = re.compile(rf"{SUMMARY.pattern}|^#", re.IGNORECASE)
+
+
+class Suspect(NamedTuple):
+    """Why a row may be a total, and what speaks against that."""
+
+    label: Label
+    is_complete: bool  # it has a date or an ID, and all else that describes a claim in this table
+    is_bare: bool  # it lacks some of that, or has words in place of it
+    has_words_for_date: bool  # or for its ID
+
+
+class Sieve:
+    """Judges the rows in order. `suspects` and the two kinds of remarks are as in `Body`."""
+
+    def __init__(
+        self, layout: Layout, amounts: list[Column], date: Column | None, delimiter: str | None
+    ) -> None:
+        self._header = layout.header
+        self._width = len(layout.columns)
+        self.amounts = amounts
+        self._date = date
+        self._delimiter = delimiter
+        self._describing = [  # the columns that tell claims apart: dates, IDs, kinds and so on
+            column
+            for column in layout.columns
+            if column not in amounts and not column.is_quantity
+            if len(column.cells) > len(column.sample) / 2
+        ]
+        self.suspects: dict[int, Suspect] = {}
+        self.remarks: list[int] = []
+        self.doubtful_remarks: list[int] = []
+        self._endings: list[tuple[Block, Array]] = []  # the last blocks, and their rows kept
+        self._has_begun = False  # whether a row has been kept
+        self._follows_label = False  # whether the last row was a label with no amount of its own
+
+    def sort_title(self, number: int, cells: list[str]) -> bool:
+        """Whether a row above the header is a claim after all. If not, it is skipped."""
+        padded = self._padded(cells)
+        amount = self._amount_of(padded)
+        label = label_of(cells)
+        is_dated = self._date is not None and is_date(padded[self._date.index])
+        if is_number(amount) and is_dated and self._suspect(padded, label).is_complete:
+            return True
+        is_explained = label > Label.MENTION or is_comment(cells[0]) or cells[0].endswith(":")
+        self._skip(number, doubtful=is_number(amount) and has_figure(amount) and not is_explained)
+        return False
+
+    def sift(self, block: Block, has_number: Array) -> Array:
+        """Whether each row is kept. One with an amount, a date and no odd word always is."""
+        is_unusual = ~has_number | block.has_words(_UNUSUAL)
+        if self._delimiter:  # a workbook's cells cannot slip
+            is_unusual |= block.counts != self._width
+        if is_number(self._amount_of(self._padded(self._header or []))):  # the header may repeat
+            is_unusual[:] = True
+        if describing := self._date or next(iter(self._describing), None):
+            cells = block.column(describing.index)
+            if not EMPTY.isdisjoint(cells):
+                is_unusual |= [cell in EMPTY for cell in cells]
+
+        is_kept = np.ones(block.numbers.size, dtype=bool)
+        i = 0
+        unusual = iter(np.flatnonzero(is_unusual).tolist())
+        while i < is_kept.size:
+            if is_unusual[i] or not self._has_begun or self._follows_label:
+                is_kept[i] = self._judge(int(block.numbers[i]), block.row(i))
+                i += 1
+            else:
+                i = next((k for k in unusual if k > i), is_kept.size)
+        if is_kept.any():
+            self._endings = [*self._endings[-1:], (block, np.flatnonzero(is_kept))]
+        return is_kept
+
+    def _judge(self, number: int, given: list[str]) -> bool:
+        """Keep a row, skip it as blank or as a remark, or refuse it for its number of cells."""
+        if not any(given):
+            return False
+        cells = self._padded(given)
+        amount = self._amount_of(cells)
+        label = label_of(cells)
+        if self._is_remark(cells, amount):
+            return self._skip(number)
+        if label > Label.NONE and is_prose(amount) and not self._suspect(cells, label).is_complete:
+            # "Total" where the amount should be labels the next row, unless it has its own figure.
+            self._follows_label = not holds_amount(given)
+            return self._skip(number, doubtful=label < Label.TOTAL and holds_amount(given))
+        if self._is_misaligned(given, label):
+            if any(map(is_number, given)) or holds_amount(given):
+                raise self._wrong_width(number, len(given))
+            return self._skip(number, doubtful=has_figure(" ".join(given)))
+
+        suspect = self._suspect(cells, Label.PHRASE if self._follows_label else label)
+        if suspect.label > Label.NONE or suspect.is_bare:
+            self.suspects[number] = suspect
+        self._has_begun = True
+        self._follows_label = False
+        return True
+
+    def _skip(self, number: int, doubtful: bool = False) -> bool:
+        (self.doubtful_remarks if doubtful else self.remarks).append(number)
+        return False
+
+    def _padded(self, cells: list[str]) -> list[str]:
+        return cells + [""] * (self._width - len(cells))
+
+    def _amount_of(self, cells: list[str]) -> str:
+        """The first of a row's amounts that is not empty."""
+        return next(filter(None, (cells[column.index] for column in self.amounts)), "")
+
+    def _suspect(self, cells: list[str], label: Label) -> Suspect:
+        has_words_for_date = any(
+            _is_out_of_place(cells[column.index], column) for column in self._describing
+        )
+        has_gap = any(is_missing(cells[column.index]) for column in self._describing)
+        is_bare = has_gap or has_words_for_date
+        is_identified = any(column.has_digits for column in self._describing)
+        return Suspect(label, is_identified and not is_bare, is_bare, has_words_for_date)
+
+    def _is_remark(self, cells: list[str], amount: str) -> bool:
+        """Whether a row repeats the header, is a comment or a line, or gives units at the top."""
+        return (
+            cells == self._padded(self._header or [])
+            or (is_comment(cells[0]) and not is_number(amount) and not holds_amount([amount]))
+            or is_rule(cells)
+            or (not self._has_begun and is_units(cells))
+        )
+
+    def _is_misaligned(self, cells: list[str], label: Label) -> bool:
+        """Whether the cells of a row that is too long or too short may be in the wrong columns."""
+        if not self._delimiter or len(cells) == self._width:
+            return False
+        if len(cells) > self._width:
+            return any(cells[self._width :])
+        if label > Label.MENTION:  # a total's row is often short
+            return False
+        # Runs of spaces cannot show which cell is empty. Nor can a row with another delimiter.
+        return self._delimiter == SPACES or (
+            len(cells) == 1 and not is_number(cells[0]) and holds_amount(cells)
+        )
+
+    def _wrong_width(self, number: int, n_given: int) -> ValueError:
+        comparison = "more" if n_given > self._width else "fewer"
+        return ValueError(
+            f"Row {number} has {comparison} cells than the {self._width} columns of the table. "
+            "A value that holds the delimiter must be in quotation marks, and columns split by "
+            "spaces must line up or have no empty cell."
+        )
+
+    def count_footnotes(self) -> int:
+        """How many of the last rows kept are footnotes. The row above them may be a bare total."""
+        count = 0
+        for block, kept in reversed(self._endings):
+            for i in reversed(kept):
+                number, cells = int(block.numbers[i]), self._padded(block.row(i))
+                if not self._is_footnote(number, cells):
+                    self.suspects.setdefault(number, self._suspect(cells, Label.NONE))
+                    return count
+                is_total = label_of(cells) > Label.MENTION
+                self._skip(number, doubtful=has_figure(" ".join(cells)) and not is_total)
+                count += 1
+        return count
+
+    def _is_footnote(self, number: int, cells: list[str]) -> bool:
+        """Whether one of the amount and the date is prose, and the other is empty."""
+        amount = self._amount_of(cells)
+        date = cells[self._date.index] if self._date else ""
+        if is_prose(amount) and is_missing(date):
+            is_described = bool(self._describing) and not self._suspect(cells, Label.NONE).is_bare
+            if holds_amount([amount]) or (is_described and has_figure(amount)):
+                raise not_a_number(amount, number)
+            return True
+        return is_prose(date) and is_missing(amount)
+
+
+def _is_out_of_place(cell: str, column: Column) -> bool:
+    """Whether a cell has words, such as "Total 2021", in a column of dates or numbers."""
+    if not column.has_digits or is_missing(cell):
+        return False
+    if column.is_dates or column.is_numeric:
+        return is_prose(cell) and (column.is_dates or " " in cell or not DIGIT.search(cell))
+    return not DIGIT.search(cell) or label_of([cell]) is Label.TOTAL
