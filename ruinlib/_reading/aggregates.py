@@ -10,7 +10,7 @@ import numpy as np
 
 from .._foundations.checks import Array
 from . import names
-from .cells import EMPTY, is_missing
+from .cells import is_missing
 from .columns import Column
 from .notes import Notes, counted, in_rows
 from .numbers import is_number, rough_value
@@ -34,7 +34,7 @@ def claim_ids(columns: list[Column]) -> Column | None:
 
 def report_repeats(column: Column, hashes: Array, rows: Array, notes: Notes) -> None:
     """Say so if the IDs of these rows, which are known by their hashes, repeat."""
-    has_id = ~np.isin(hashes, [hash(spelling) for spelling in EMPTY])
+    has_id = hashes != 0
     hashes, rows = hashes[has_id], rows[has_id]
     in_order = np.sort(hashes)
     repeats = in_order[1:][in_order[1:] == in_order[:-1]]

@@ -10,13 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from .._foundations.checks import Array
-from .blocks import Coder, as_bytes
-from .cells import Exact, is_missing, shown
+from .cells import is_missing, shown
 from .columns import Column
 from .currencies import is_currency
-from .numbers import AMBIGUOUS_DIGITS, currency_of, decimal_mark, take_apart, values_of
+from .numbers import (
+    AMBIGUOUS_DIGITS,
+    FROM_FULL_WIDTH,
+    currency_of,
+    decimal_mark,
+    plain_places,
+    scale_of,
+    sign_of,
+    take_apart,
+)
+from .strings import Coder, Strings, rows_as_bytes
 
 _LARGEST_AMOUNT = 1e150  # beyond any real claim; the square of 1e155 would overflow a float
+_EXACT_DIGITS = 15  # a float holds any whole number of this length
+_FULL_WIDTH_START = "\N{FULLWIDTH DIGIT ZERO}".encode()[:2]  # of every such digit and mark
 _EXACT = b"9"  # the shape of a cell that was stored as a number, which no text can have
 
 # A zero before a mark keeps its place in a shape, since 0,123 is not ambiguous as 1,123 is. It is
@@ -51,28 +62,26 @@ class AmountCells:
         self.shapes = [_Shape(_EXACT.decode(), None, ".,")]
         self._codes: list[Array] = []
         self._values: dict[str, list[Array]] = {".": [], ",": []}
-        self._texts: list[bytes] = []  # only for messages
+        self._texts: list[Array] = []  # only for messages
 
-    def add(self, cells: list[str]) -> Array:
+    def add(self, cells: Strings, is_exact: Array) -> Array:
         """Read a batch, and say which of its cells are numbers."""
-        text = as_bytes(cells)
-        codes = self._coder.code(_shapes(text)) if cells else np.empty(0, np.int32)
+        matrix = _in_ascii_digits(cells).matrix()
+        codes = self._coder.code(_shapes(matrix))
+        codes[is_exact] = 0
         self.shapes += map(_Shape.of, self._coder.items[len(self.shapes) :])
-        if Exact in set(map(type, cells)):
-            codes[[isinstance(cell, Exact) for cell in cells]] = 0
 
         values = {mark: np.full(len(cells), np.nan) for mark in self._values}
         is_number = np.zeros(len(cells), dtype=bool)
-        by_shape = np.argsort(codes, kind="stable")
-        for places in np.split(by_shape, np.flatnonzero(np.diff(codes[by_shape])) + 1):
-            if places.size and (shape := self.shapes[codes[places[0]]]).marks:
+        for code in np.flatnonzero(np.bincount(codes)):
+            if (shape := self.shapes[code]).marks:
+                places = np.flatnonzero(codes == code)
                 is_number[places] = True
-                alike = list(map(cells.__getitem__, places.tolist()))
-                for mark, found in shape.values(alike).items():
+                for mark, found in shape.values(matrix.take(places, axis=0)).items():
                     values[mark][places] = found
 
         self._codes.append(codes)
-        self._texts.append(text)
+        self._texts.append(rows_as_bytes(matrix))
         for mark, batches in self._values.items():
             batches.append(values[mark])
         return is_number
@@ -85,10 +94,10 @@ class AmountCells:
         return np.concatenate(self._values[mark])
 
     def text(self, place: int) -> str:
-        for codes, text in zip(self._codes, self._texts, strict=True):
-            if place < codes.size:
-                return text.split(b"\n")[place].decode()
-            place -= codes.size
+        for texts in self._texts:
+            if place < texts.size:
+                return texts[place].decode(errors="replace")
+            place -= texts.size
         raise IndexError(place)
 
 
@@ -101,7 +110,7 @@ class _Shape(NamedTuple):
 
     @classmethod
     def of(cls, encoded: bytes) -> "_Shape":
-        text = encoded.decode()
+        text = encoded.decode(errors="replace")  # a long cell may be cut within a letter
         if text.endswith("-") and is_currency(text[:-1].strip()):  # the accountant's zero: "€ -"
             return cls(text, None, ".,")
         return cls(text, *take_apart(text))
@@ -110,14 +119,15 @@ class _Shape(NamedTuple):
     def is_ambiguous(self) -> bool:
         return bool(self.marks and self.parts and AMBIGUOUS_DIGITS.fullmatch(self.parts["digits"]))
 
-    def values(self, cells: list[str]) -> dict[str, Array]:
-        """The values of cells with this shape, for each decimal mark."""
+    def values(self, matrix: Array) -> dict[str, Array]:
+        """For each decimal mark, the values of cells with this shape, given as rows of bytes."""
+        if self.text == _EXACT.decode():
+            return dict.fromkeys(self.marks, _as_floats(matrix))
         if self.parts is None:
-            found = np.zeros(len(cells)) if self.text.endswith("-") else np.array(cells, object)
-            return dict.fromkeys(self.marks, found)
+            return dict.fromkeys(self.marks, np.zeros(len(matrix)))
         if self.is_ambiguous:
-            return {mark: values_of(cells, self.parts, mark) for mark in self.marks}
-        return dict.fromkeys(self.marks, values_of(cells, self.parts, self.marks[0]))
+            return {mark: _values(matrix, self.parts, mark) for mark in self.marks}
+        return dict.fromkeys(self.marks, _values(matrix, self.parts, self.marks[0]))
 
 
 class _Example(NamedTuple):
@@ -194,9 +204,38 @@ class Amounts:
         return values
 
 
-def _shapes(text: bytes) -> list[bytes]:
-    held = text.replace(b"0.", b"\xff.").replace(b"0,", b"\xff,")
-    return held.translate(_TO_SHAPE).split(b"\n")
+def _in_ascii_digits(cells: Strings) -> Strings:
+    if _FULL_WIDTH_START not in cells.data:
+        return cells
+    return Strings.of([text.translate(FROM_FULL_WIDTH) for text in cells.texts()])
+
+
+def _shapes(matrix: Array) -> list[bytes]:
+    held = matrix.tobytes().replace(b"0.", b"\xff.").replace(b"0,", b"\xff,")
+    return np.frombuffer(held.translate(_TO_SHAPE), f"S{matrix.shape[1]}").tolist()
+
+
+def _values(matrix: Array, parts: re.Match[str], mark: str) -> Array:
+    """The values of cells that differ only in their digits from a shape that was taken apart."""
+    places = [len(parts.string[:k].encode()) for k in plain_places(parts, mark)]
+    plain = matrix[:, places]
+    is_digit = plain[0] != ord(mark)
+    if is_digit.sum() > _EXACT_DIGITS or parts["power"]:
+        plain[:, ~is_digit] = ord(".")
+        return sign_of(parts) * _as_floats(plain) * 10.0 ** scale_of(parts)
+
+    # A whole number and a power of ten are both exact, so their quotient is rounded only once.
+    whole = np.zeros(len(plain))
+    for digits in plain.T[is_digit]:
+        whole = 10 * whole + (digits - ord("0"))
+    n_decimals = len(parts["digits"].partition(mark)[2])
+    shift = scale_of(parts) - n_decimals
+    return sign_of(parts) * (whole * 10.0**shift if shift >= 0 else whole / 10.0**-shift)
+
+
+def _as_floats(matrix: Array) -> Array:
+    with np.errstate(over="ignore"):  # such an amount is refused later, with its row
+        return rows_as_bytes(matrix).astype(float)
 
 
 def _check(example: _Example, mark: str) -> None:

@@ -1,111 +1,107 @@
-"""Rows in blocks, so that a long file is handled a column at a time and not a cell at a time."""
+"""Rows in blocks, so that a long file is handled a column at a time and not a cell at a time.
 
+Merely to make a Python string of every cell takes several times as long as pandas needs for a whole
+file. So a block keeps its text as bytes, and knows a cell by where it starts and ends.
+"""
+
+import decimal
 import itertools
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from .._foundations.checks import Array
-from .cells import Row
+from .cells import Exact, Row
+from .strings import Strings
 
-T = TypeVar("T")
+BLOCK = 5000  # rows: enough for NumPy's overhead not to count, and few enough to stay in the cache
 
-BLOCK = 2000  # rows: enough for NumPy's overhead not to count, and few enough to stay in the cache
-
-_FIGURES = b"0123456789.,-/"  # what numbers and dates are made of
+_NUMBER_TYPES = frozenset([float, int, decimal.Decimal, np.float64, np.float32, np.int64, np.int32])
+_FIGURES = b'0123456789.,-/"'  # what numbers and dates are made of, quoted or not
 _HOLD_SPACES = bytes.maketrans(b" \t", b"\0\0")  # so that `split` parts cells, and not words
 
 
+@dataclass(frozen=True)
 class Block:
-    """Consecutive rows, which need not be of one length.
+    """Rows, which need not be of one length.
 
     Attributes
     ----------
-    numbers, counts
-        For each row, its number in the file and how many cells it has.
+    numbers, counts, firsts
+        For each row: its number in the file, how many cells it has, and the place of the first.
+    cells, is_exact
+        For each cell: its text, and whether it was stored as a number.
     """
 
-    def __init__(self, numbers: Sequence[int], counts: Iterable[int], cells: Iterable[str]) -> None:
-        """`cells` runs through the first row, then the second, and so on."""
-        is_range = isinstance(numbers, range)
-        self.numbers = numbers[0] + np.arange(len(numbers)) if is_range else np.array(numbers, int)
-        self.counts = np.fromiter(counts, int)
-        self._starts = np.cumsum(self.counts) - self.counts
-        self._cells = list(cells)
+    numbers: Array
+    counts: Array
+    firsts: Array
+    cells: Strings
+    is_exact: Array
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "Block":
-        numbers = [number for number, _ in rows]
-        counts = [len(cells) for _, cells in rows]
-        return cls(numbers, counts, (cell for _, cells in rows for cell in cells))
+    def of_cells(cls, numbers: Array, counts: Array, cells: Strings) -> "Block":
+        """`cells` runs through the first row, then the second, and so on."""
+        return cls(numbers, counts, np.cumsum(counts) - counts, cells, np.zeros(len(cells), bool))
+
+    @classmethod
+    def of_texts(cls, numbers: Sequence[int], rows: Sequence[Sequence[str]]) -> "Block":
+        cells = Strings.of(list(itertools.chain.from_iterable(rows)))
+        return cls.of_cells(np.array(numbers), np.fromiter(map(len, rows), int), cells)
+
+    @classmethod
+    def of_values(cls, numbers: Sequence[int], rows: Sequence[Sequence[Any]]) -> "Block":
+        """From a workbook or a data frame. As text, its values are treated as any file's are."""
+        values = list(itertools.chain.from_iterable(rows))
+        is_exact = np.fromiter(map(_NUMBER_TYPES.__contains__, map(type, values)), bool)
+        cells = Strings.of(list(map(str, values)))
+        is_whole = is_exact & (cells.byte(-2) == ord(".")) & (cells.byte(-1) == ord("0"))
+        cells = replace(cells, ends=cells.ends - len(".0") * is_whole)
+        block = cls.of_cells(np.array(numbers), np.fromiter(map(len, rows), int), cells)
+        return replace(block, is_exact=is_exact)
+
+    def without(self, numbers: list[int]) -> "Block":
+        kept = ~np.isin(self.numbers, numbers)
+        return replace(
+            self, numbers=self.numbers[kept], counts=self.counts[kept], firsts=self.firsts[kept]
+        )
 
     def row(self, i: int) -> list[str]:
-        start = self._starts[i]
-        return self._cells[start : start + self.counts[i]]
+        places = slice(self.firsts[i], self.firsts[i] + self.counts[i])
+        pairs = zip(self.cells.at(places).texts(), self.is_exact[places].tolist(), strict=True)
+        return [Exact(text) if is_exact else text for text, is_exact in pairs]
+
+    def is_filled(self) -> Array:
+        """Whether each row has any text."""
+        return self._any_in_row(self.cells.ends > self.cells.starts)
 
     def filled_rows(self) -> Iterator[Row]:
-        for i, number in enumerate(self.numbers.tolist()):
-            if any(cells := self.row(i)):
-                yield number, cells
+        for i in np.flatnonzero(self.is_filled()):
+            yield int(self.numbers[i]), self.row(i)
 
-    def column(self, index: int) -> list[str]:
-        """The cells in one place of every row, with "" where a row stops short."""
-        width = self.counts.max(initial=0)
-        if index < width == self.counts.min():
-            return self._cells[index::width]
-        places = np.where(index < self.counts, self._starts + index, -1)
-        return list(map([*self._cells, ""].__getitem__, places.tolist()))
+    def column(self, index: int) -> tuple[Strings, Array]:
+        """The cell in one place of every row, or "" if it stops short; and whether it is exact."""
+        if not len(self.cells):
+            return Strings.of([""] * self.numbers.size), np.zeros(self.numbers.size, bool)
+        is_there = index < self.counts
+        places = (self.firsts + index) * is_there
+        cells = self.cells.at(places)
+        ends = np.where(is_there, cells.ends, cells.starts)
+        return replace(cells, ends=ends), self.is_exact[places] & is_there
 
     def has_words(self, pattern: re.Pattern[str]) -> Array:
         """Whether each row has a cell that matches a pattern of words."""
-        found = np.zeros(self.numbers.size, dtype=bool)
         # Without their figures, the cells of a block are mostly nothing, or a few repeated texts.
-        wording = as_bytes(self._cells).translate(_HOLD_SPACES, _FIGURES).split()
-        if any(pattern.search(text.replace(b"\0", b" ").decode()) for text in set(wording)):
-            matching = set(filter(pattern.search, set(self._cells)))
-            row_of_cell = np.repeat(np.arange(found.size), self.counts)
-            found[row_of_cell[np.fromiter(map(matching.__contains__, self._cells), bool)]] = True
-        return found
+        wording = set(self.cells.data.translate(_HOLD_SPACES, _FIGURES).split())
+        if not any(pattern.search(text.replace(b"\0", b" ").decode().strip()) for text in wording):
+            return np.zeros(self.numbers.size, dtype=bool)
+        texts = self.cells.texts()
+        matching = set(filter(pattern.search, set(texts)))
+        return self._any_in_row(np.fromiter(map(matching.__contains__, texts), bool))
 
-
-class Coder(Generic[T]):
-    """Numbers the different items from 0, so that a long column need not be kept as text."""
-
-    def __init__(self) -> None:
-        self._codes: dict[T, int] = defaultdict(itertools.count().__next__)
-        self.items: list[T] = []  # in the order of their codes
-
-    def code(self, items: Iterable[T]) -> Array:
-        codes = np.fromiter(map(self._codes.__getitem__, items), np.int32)
-        n_new = len(self._codes) - len(self.items)
-        self.items += reversed(list(itertools.islice(reversed(self._codes), n_new)))
-        return codes
-
-
-class Coded(NamedTuple):
-    """A column of texts: the different ones, and the place of each cell among them."""
-
-    texts: list[str]
-    codes: Array
-
-    def at(self, places: Array) -> "Coded":
-        """Some of the cells, and only the texts that those have."""
-        codes = self.codes[places]
-        is_present = np.bincount(codes, minlength=len(self.texts)) > 0
-        new_codes = np.cumsum(is_present) - 1
-        return Coded(list(itertools.compress(self.texts, is_present)), new_codes[codes])
-
-    def passes(self, test: Callable[[str], bool]) -> Array:
-        """Whether each cell passes a test."""
-        return np.array([test(text) for text in self.texts], dtype=bool)[self.codes]
-
-
-def as_bytes(cells: list[str]) -> bytes:
-    """The cells in UTF-8, one to a line. Bytes are much quicker to translate than text."""
-    text = "\n".join(cells)
-    if text.count("\n") >= len(cells):
-        text = "\n".join(cell.replace("\n", " ") for cell in cells)
-    return text.encode(errors="replace")
+    def _any_in_row(self, is_so: Array) -> Array:
+        so_far = np.append(0, np.cumsum(is_so))
+        return so_far[self.firsts + self.counts] > so_far[self.firsts]

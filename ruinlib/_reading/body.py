@@ -1,16 +1,16 @@
 """The rows under the header, gathered into the few columns that matter."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._foundations.checks import Array
 from .amounts import AmountCells
-from .blocks import Block, Coded, Coder
+from .blocks import Block
 from .columns import Column
-from .dates import without_times
 from .sieve import Sieve, Suspect
+from .strings import Coded, Coder, Strings
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Body:
     rows, places
         For each row that is kept: its number, and its place in the columns that follow.
     amounts, dates, texts, ids
-        The columns that matter. Of the IDs only a hash is kept, which shows whether they repeat.
+        The columns that matter. An ID is kept only as a hash, which is 0 if it is missing.
     suspects
         The rows that may be totals, by their numbers.
     remarks, doubtful_remarks
@@ -48,14 +48,14 @@ class _TextCells:
     """Gathers a column of texts, a batch at a time."""
 
     def __init__(self) -> None:
-        self._coder: Coder[str] = Coder()
+        self._coder: Coder[bytes] = Coder()
         self._codes: list[Array] = []
 
-    def add(self, cells: list[str]) -> None:
-        self._codes.append(self._coder.code(cells))
+    def add(self, cells: Strings) -> None:
+        self._codes.append(self._coder.code(cells.encoded()))
 
     def coded(self) -> Coded:
-        return Coded(self._coder.items, np.concatenate(self._codes))
+        return Coded([text.decode() for text in self._coder.items], np.concatenate(self._codes))
 
 
 def gather_body(
@@ -69,19 +69,20 @@ def gather_body(
     amount_cells = [AmountCells() for _ in sieve.amounts]
     date_cells = {column: _TextCells() for column in dates}
     text_cells = {column: _TextCells() for column in texts}
-    hashes = [np.empty(0, int)]
+    hashes = [np.empty(0, np.uint64)]
     numbers, verdicts = [], []
     for block in blocks:
         are_numbers = [
-            cells.add(block.column(column.index))
+            cells.add(*block.column(column.index))
             for column, cells in zip(sieve.amounts, amount_cells, strict=True)
         ]
         for column, cells in date_cells.items():
-            cells.add(without_times(block.column(column.index)))
+            cells.add(_without_times(block.column(column.index)[0]))
         for column, cells in text_cells.items():
-            cells.add(block.column(column.index))
+            cells.add(block.column(column.index)[0])
         if ids:
-            hashes.append(np.fromiter(map(hash, block.column(ids.index)), int))
+            names, _ = block.column(ids.index)
+            hashes.append(names.hashes() * ~names.is_missing())
         numbers.append(block.numbers)
         verdicts.append(sieve.sift(block, has_number=np.any(are_numbers, axis=0)))
 
@@ -98,3 +99,19 @@ def gather_body(
         remarks=sieve.remarks,
         doubtful_remarks=sieve.doubtful_remarks,
     )
+
+
+def _without_times(dates: Strings) -> Strings:
+    """Cut off times such as "T09:30" and " 9:30", so that the column has few different cells."""
+    if b":" not in dates.data:
+        return dates
+    matrix = dates.matrix()
+    colons = (matrix == ord(":")).argmax(axis=1)
+    each = np.arange(len(dates))
+    ends = dates.ends
+    for hours in ("9", "09"):
+        gaps = colons - len(hours) - 1
+        is_gap = np.isin(matrix[each, gaps], list(b"T ")) & (gaps > 0)
+        follows_digit = np.isin(matrix[each, gaps - 1], list(b"0123456789"))
+        ends = np.where(is_gap & follows_digit, dates.starts + gaps, ends)
+    return replace(dates, ends=ends)

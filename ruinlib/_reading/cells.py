@@ -1,10 +1,7 @@
 """Cells and rows of a table, as text that has not yet been interpreted."""
 
 import datetime
-import decimal
-import functools
 import re
-from collections.abc import Callable
 from typing import Any
 
 Row = tuple[int, list[str]]  # its number in the file, from 1, and its cells
@@ -38,8 +35,6 @@ MISSING = frozenset(
         "<na>",
     ]
 )
-# The same as they are usually spelled, for a quick search of many cells.
-EMPTY = MISSING | {spelling.upper() for spelling in MISSING} | {"NaN", "NaT", "None"}
 
 # A leading "#", but not that of a claim's number (#101) or a spreadsheet's error (#N/A, #REF!).
 _COMMENT = re.compile(r"#(?!\d|N/A|[\w/]+[!?])")
@@ -52,23 +47,14 @@ _SHOWN_LENGTH = 40  # characters: enough to recognise a cell, without flooding t
 class Exact(str):
     """A cell that a workbook stored as a number, so that its spelling is beyond doubt."""
 
-    __slots__ = ()
-
 
 def as_cell(value: Any) -> str:
-    """A value from a workbook or a data frame as text, so that all sources are treated alike."""
-    return _speller(type(value))(value)
-
-
-@functools.cache
-def _speller(kind: type) -> Callable[[Any], str]:
-    if issubclass(kind, float | int | decimal.Decimal) and kind is not bool:
-        return lambda number: Exact(str(number).removesuffix(".0"))
-    if issubclass(kind, datetime.date):
-        return datetime.date.isoformat  # which leaves out any time
-    if kind is type(None):
-        return lambda _: ""
-    return lambda value: str(value).strip()
+    """A value that the user gave, as it would be spelled in a cell."""
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "" if value is None else str(value).strip()
 
 
 def is_missing(cell: str) -> bool:

@@ -7,13 +7,11 @@ from typing import Literal, NamedTuple
 
 Resolution = Literal["day", "month", "quarter", "year"]
 
-_UNIX_EPOCH = datetime.date(1970, 1, 1)
+UNIX_EPOCH = datetime.date(1970, 1, 1)
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)  # day 0 of a spreadsheet's count
 
 # A time of day and whatever follows it: "T09:30:00+01:00", or the ":09:30" of "31JAN2024:09:30".
 _TIME = re.compile(r"(?:[T\s,]+|(?<=\d{4}):)\d{1,2}:\d{2}.*$", re.IGNORECASE)
-# The commonest of those, on each of many lines.
-_TIMES = re.compile(r"[T ](?<=\d.)\d\d?:\d\d.*")
 # An English weekday at the start: "Wed, ".
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+", re.IGNORECASE)
 
@@ -75,7 +73,6 @@ _MONTHS = (  # in English, French, German, Italian, Spanish, Dutch and Danish
     "november novembre noviembre",
     "december décembre decembre dezember dicembre diciembre",
 )
-_CELLS_TRIED = 10  # for a time, which the others are then likely to have too
 _SHORTEST_MONTH = 3  # letters, as in "Jan"
 _TOO_LONG = 50  # characters: room for a weekday, a month's name and a time; longer text is prose
 _REMEMBERED = 2**16  # spellings: dates repeat down a column, and this is every day of 179 years
@@ -93,14 +90,6 @@ class DateParts(NamedTuple):
 
 def is_date(cell: str) -> bool:
     return len(cell) < _TOO_LONG and spelled_date(cell) is not None
-
-
-def without_times(cells: list[str]) -> list[str]:
-    """A column of dates without their times, so that it has few different cells."""
-    if not any(":" in cell for cell in cells[:_CELLS_TRIED]):
-        return cells
-    days = _TIMES.sub("", "\n".join(cells)).split("\n")
-    return days if len(days) == len(cells) else cells
 
 
 def could_be_year(number: int) -> bool:
@@ -183,7 +172,7 @@ def numbered_date(cell: str) -> DateParts | None:
     if found := _SPREADSHEET_DAYS.fullmatch(cell):
         date = _SPREADSHEET_EPOCH + datetime.timedelta(days=int(found[1]))
     elif _UNIX_SECONDS.fullmatch(cell):
-        date = _UNIX_EPOCH + datetime.timedelta(seconds=int(cell))
+        date = UNIX_EPOCH + datetime.timedelta(seconds=int(cell))
     else:
         return None
     return DateParts(str(date.year), date.month, date.day)

@@ -7,12 +7,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._foundations.checks import Array
-from .blocks import Coded
 from .cells import is_missing, shown
 from .columns import Column
-from .dates import DateParts, Resolution, numbered_date, numbered_quarter, spelled_date
+from .dates import UNIX_EPOCH, DateParts, Resolution, numbered_date, numbered_quarter, spelled_date
 from .names import MONTH, YEAR, says
 from .notes import Notes
+from .strings import Coded
 
 # Three pairs of digits with hyphens, of which either end may be the year: 20-01-15.
 _THREE_PAIRS = re.compile(r"\d\d-\d\d-\d\d\b")
@@ -20,6 +20,7 @@ _THREE_PAIRS = re.compile(r"\d\d-\d\d-\d\d\b")
 _SPLIT_YEAR = re.compile(r"(\d{4})[-/](\d\d)")
 
 _PIVOT_YEAR = 50  # by convention, two-digit years from here on are 19xx, and those below are 20xx
+_NOT_A_TIME = np.iinfo(np.int64).min  # the integer that NumPy reads as NaT
 
 
 def parse_dates(
@@ -31,19 +32,19 @@ def parse_dates(
     if day_first is None:
         day_first = _find_day_first(spellings, column, notes)
 
-    days: list[datetime.date | None] = [None] * len(texts)
+    days = np.full(len(texts), _NOT_A_TIME)  # since 1970
     is_daily = any(parts.resolution == "day" for parts in spellings.values())
     for k, text in enumerate(texts):
         if is_missing(text) or (is_daily and text == "0"):  # a spreadsheet's empty date is 0
             spellings.pop(text, None)
             continue
         try:
-            days[k] = _to_date(spellings[text], day_first)
+            days[k] = (_to_date(spellings[text], day_first) - UNIX_EPOCH).days
         except (KeyError, ValueError):
             raise _unreadable(text, rows[codes == k][0]) from None
     if any(len(parts.year) < 4 for parts in spellings.values()):
         notes.add(f"Two-digit years were read as {1900 + _PIVOT_YEAR} to {1999 + _PIVOT_YEAR}.")
-    return np.array(days, "datetime64[D]")[codes], _coarsest(spellings)
+    return days[codes].view("datetime64[D]"), _coarsest(spellings)
 
 
 def order_question(cells: Coded, column: Column) -> str | None:

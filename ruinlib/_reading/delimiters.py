@@ -58,13 +58,15 @@ def _is_padded_numbers(line: str) -> bool:
 
 def _splits_most(lines: list[str], delimiter: str) -> bool:
     """Whether more than half of the lines have several cells."""
-    split = [line for line in lines if _count_cells(line, delimiter) > 1]
+    split = [line for line in lines if delimiter in line and _count_cells(line, delimiter) > 1]
     return len(split) > len(lines) / 2
 
 
 def _count_cells(line: str, delimiter: str) -> int:
     if delimiter == SPACES:
         return len(line.split())
+    if '"' not in line:
+        return line.count(delimiter) + 1
     return len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
 
 

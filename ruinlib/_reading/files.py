@@ -10,25 +10,26 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import IO, cast
 
-from .blocks import BLOCK, Block
+from .blocks import Block
 from .cells import shown
 from .delimiters import SPACES, find_delimiter
 from .encoding import find_encoding
 from .listings import split_listing
 from .notes import Notes
-from .splitting import split_lines
+from .splitting import split_text
 from .workbooks import WORKBOOK_SIGNATURES, read_sheet
 
 MOST_BYTES = 2 * 2**30  # every claim is held in memory, so a file's size must have a limit
+SAMPLE = 2000  # rows from which the layout is inferred: far more than any titles, yet quick
 _HEAD_BYTES = 4096  # from which the kind of file is told: binary files show themselves early
-_CHUNK = 2**20  # bytes unpacked at a time, to measure a gzipped file without holding it
+_CHUNK = 2**18  # characters or bytes read at a time: thousands of rows, which fit in the cache
 _SHOWN_PATH_LENGTH = 200  # characters: a path is longer than a cell, and its end matters
 
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _STRAY_MARKS = "\ufeff\x1a"  # a byte-order mark, and the end-of-file mark of DOS
 
 # A first line that states the delimiter, as Excel allows: sep=;
-_STATED_DELIMITER = re.compile(r'"?sep=(.)"?\s*')
+_STATED_DELIMITER = re.compile(r'"?sep=(.)"?[ \t]*(?=\n)')
 
 
 class File:
@@ -77,8 +78,8 @@ class File:
         try:
             encoding = self._encoding or find_encoding(file, head, self._notes)
             file.seek(0)
-            with io.TextIOWrapper(file, encoding=encoding, newline="") as text:
-                yield from self._split(map(str.strip, text, itertools.repeat(_STRAY_MARKS)))
+            with io.TextIOWrapper(file, encoding=encoding) as text:
+                yield from self._split(_chunks(text))
         except csv.Error as error:
             raise ValueError(f"The file cannot be split into cells: {error}.") from None
         except (UnicodeError, LookupError) as error:
@@ -86,17 +87,26 @@ class File:
                 f"The text cannot be decoded ({error}). Give encoding (--encoding)."
             ) from None
 
-    def _split(self, lines: Iterator[str]) -> Iterator[Block]:
+    def _split(self, chunks: Iterator[str]) -> Iterator[Block]:
         """Split at the delimiter: the one given, else one that the file states, else one found."""
-        sample = list(itertools.islice(lines, BLOCK))
-        stated = _STATED_DELIMITER.fullmatch(sample[0]) if sample else None
-        if stated:
-            sample[0] = ""  # blanked, not removed, so that the rows keep their numbers
+        head = next(chunks, "\n")
+        if stated := _STATED_DELIMITER.match(head):
+            head = head[stated.end() :]  # its line break stays, so the rows keep their numbers
             self.delimiter = self.delimiter or stated[1]
+        sample = head.split("\n", SAMPLE)[:SAMPLE]
         self.delimiter = self.delimiter or find_delimiter(sample, self._decimal)
         if self.delimiter == SPACES:
-            return split_listing([*sample, *lines])
-        return split_lines(itertools.chain(sample, lines), self.delimiter)
+            return split_listing("".join([head, *chunks]).split("\n"))
+        return split_text(itertools.chain([head], chunks), self.delimiter)
+
+
+def _chunks(text: IO[str]) -> Iterator[str]:
+    """Runs of whole lines, the last of which is given a line break if it lacks one."""
+    while chunk := text.read(_CHUNK):
+        chunk += text.readline()
+        for mark in _STRAY_MARKS:
+            chunk = chunk.replace(mark, "")
+        yield chunk if chunk.endswith("\n") else chunk + "\n"
 
 
 def _check_file(path: Path) -> None:

@@ -1,6 +1,5 @@
 """From a pandas data frame to blocks of rows. Its rows are numbered by position, from 1."""
 
-import itertools
 from collections.abc import Generator
 from typing import Any, Protocol, runtime_checkable
 
@@ -46,17 +45,21 @@ class Frame:
     def blocks(self) -> Generator[Block, None, None]:
         for start in range(0, self._length, BLOCK):
             numbers = range(start + 1, min(start + BLOCK, self._length) + 1)
-            columns = [_cells(column.iloc[start : start + BLOCK]) for column in self._columns]
-            cells = itertools.chain.from_iterable(zip(*columns, strict=True))
-            yield Block(numbers, [len(columns)] * len(numbers), cells)
+            columns = [_values(column.iloc[start : start + BLOCK]) for column in self._columns]
+            yield Block.of_values(numbers, list(zip(*columns, strict=True)) or [()] * len(numbers))
 
 
 def _name(label: Any) -> str:
     parts = label if isinstance(label, tuple) else [label]
-    return " ".join(str(as_cell(part)) for part in parts).strip()
+    return " ".join(as_cell(part) for part in parts).strip()
 
 
-def _cells(column: Any) -> list[str]:
+def _values(column: Any) -> list[Any]:
     """A missing value is spelled out, so that a row of them is reported and not passed as blank."""
-    pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
-    return ["NA" if is_missing else as_cell(value) for value, is_missing in pairs]
+    if column.dtype.kind == "M":  # the day where the claim happened, whatever the time zone
+        days = column.dt.tz_localize(None).to_numpy().astype("datetime64[D]")
+        values = days.astype(str).tolist()
+    else:
+        values = column.tolist()
+    pairs = zip(values, column.isna().tolist(), strict=True)
+    return ["NA" if is_missing else value for value, is_missing in pairs]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._foundations.checks import Array
-from .blocks import Coded, Coder
 from .cells import is_missing
+from .strings import Coded, Coder
 
 _ROUNDING = 1e-12  # of a claim's payments and recoveries: a balance below this is 0.1 + 0.2 - 0.3
 _NO_DAY = np.iinfo(np.int64).max  # later than any date

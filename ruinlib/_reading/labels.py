@@ -14,6 +14,7 @@ _STATISTIC = r"^(?:mean|average|avg|median|m(?:ax|in)(?:imum)?|count|std|stdev|s
 # What may stand beside the word in a cell that is nothing but a label: "Grand total (EUR):".
 _FILLER = r"[\W\d_]|\b(?:grand|g[eé]n[eé]ral\w*|sous|all|of|for|claims|amount|paid|eur|usd|gbp)\b"
 
+_LETTER = re.compile(r"[^\W\d_]")
 SUMMARY = re.compile(f"{_TOTAL}|{_STATISTIC}", re.IGNORECASE)
 _HAS_TOTAL = re.compile(_TOTAL, re.IGNORECASE)
 _ONLY_TOTAL = re.compile(f"(?:{_FILLER})*{_TOTAL}(?:{_FILLER})*", re.IGNORECASE)
@@ -32,6 +33,7 @@ class Label(enum.IntEnum):
 
 
 def label_of(cells: list[str]) -> Label:
+    cells = [cell for cell in cells if _LETTER.search(cell)]
     return max(map(_label_of_cell, filter(SUMMARY.search, cells)), default=Label.NONE)
 
 

@@ -21,6 +21,7 @@ _YEAR_AS_NAME = re.compile(r"(?:19|20)\d\d")
 # The sizes of these are rules of thumb.
 _VALUE_SHARE = 0.5  # of the fullest column's values make a value column, so that it may have gaps
 _TOO_LONG_FOR_A_NAME = 30  # characters: a title may mention "loss" too, but at more length
+_ROWS_JUDGED = 300  # spread over the sample, to find the value columns
 _ROWS_SEARCHED = 5  # for a header, from the first row that looks like data
 
 
@@ -36,7 +37,7 @@ def find_layout(sample: list[Row]) -> Layout:
     data = [cells for cells in rows if any(map(_is_value, cells)) and not _is_comment(cells)]
     if not data:
         raise ValueError("The file has no amounts: no cell in its first rows is a number.")
-    value_columns = _value_columns(data)
+    value_columns = _value_columns(data[:: len(data) // _ROWS_JUDGED + 1])
     width = _usual_width(data)
 
     place = _header_place(rows, value_columns, width)

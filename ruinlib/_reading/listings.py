@@ -25,9 +25,10 @@ _WIDE_GAP = re.compile(r"[ \t]{2,}" + _UNQUOTED)
 
 def split_listing(lines: list[str]) -> Iterator[Block]:
     lines = [line.rstrip() for line in lines]
-    rows = enumerate(_rows(lines), start=1)
-    while batch := list(itertools.islice(rows, BLOCK)):
-        yield Block.of(batch)
+    rows = _rows(lines)
+    for first in range(1, len(lines) + 1, BLOCK):
+        batch = list(itertools.islice(rows, BLOCK))
+        yield Block.of_texts(range(first, first + len(batch)), batch)
 
 
 def _rows(lines: list[str]) -> Iterator[list[str]]:

@@ -8,9 +8,6 @@ import re
 import string
 from collections.abc import Iterable
 
-import numpy as np
-
-from .._foundations.checks import Array
 from .cells import Exact
 from .currencies import CURRENCY, currency_code
 
@@ -50,7 +47,7 @@ _STYLES = {
 AMBIGUOUS_DIGITS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 # Unicode's full-width forms, U+FF01 to U+FF5E, lie at a fixed distance from their ASCII twins.
-_FROM_FULL_WIDTH = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+FROM_FULL_WIDTH = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _TOO_LONG = 60  # characters: well beyond any real amount, so long texts need not be matched
 
 
@@ -65,7 +62,7 @@ def take_apart(cell: str) -> tuple[re.Match[str] | None, str]:
     """The cell's parts, and the decimal marks with which it makes sense: ".", ",", ".," or ""."""
     if len(cell) >= _TOO_LONG:
         return None, ""
-    parts = _AMOUNT.fullmatch(cell if cell.isascii() else cell.translate(_FROM_FULL_WIDTH))
+    parts = _AMOUNT.fullmatch(cell if cell.isascii() else cell.translate(FROM_FULL_WIDTH))
     if parts is None or ("(" in cell) != (")" in cell):
         return None, ""
     digits = parts["digits"]
@@ -92,24 +89,20 @@ def currency_of(parts: re.Match[str]) -> str:
     return currency_code(parts["before"] or parts["after"] or "")
 
 
-def values_of(cells: list[str], parts: re.Match[str], mark: str) -> Array:
-    """The values of amounts that differ only in their digits from one that was taken apart."""
-    if not cells[0].isascii():
-        cells = [cell.translate(_FROM_FULL_WIDTH) for cell in cells]
-    start, end = parts.span("digits")
-    if (start, end) != parts.span():
-        exponent = slice(*parts.span("power"))  # which is empty if there is none
-        cells = [cell[start:end] + cell[exponent] for cell in cells]
-    for character in set(parts["digits"]) - {*string.digits, mark}:  # it parts the thousands
-        cells = [cell.replace(character, "").replace("\n", "") for cell in cells]
-    if mark == ",":
-        cells = [cell.replace(",", ".") for cell in cells]
-    if parts["scale"]:  # 1.1e3 is exactly 1100, and 1.1 * 1000 is not
-        power = _SCALES[parts["scale"].lower()]
-        cells = [f"{cell}e{power}" for cell in cells]
-    sizes = np.fromiter(map(float, cells), float, len(cells))
+def plain_places(parts: re.Match[str], mark: str) -> list[int]:
+    """The places of the digits, the decimal mark and any exponent: all that `float` should see."""
+    digits = [k for k in range(*parts.span("digits")) if parts.string[k] in string.digits + mark]
+    return digits + list(range(*parts.span("power")))
+
+
+def scale_of(parts: re.Match[str]) -> int:
+    """The power of ten for which a suffix such as K stands."""
+    return _SCALES[parts["scale"].lower()] if parts["scale"] else 0
+
+
+def sign_of(parts: re.Match[str]) -> int:
     negative = parts["open"] or parts["late"] or parts["end"] or parts["sign"] not in (None, "+")
-    return -sizes if negative else sizes
+    return -1 if negative else 1
 
 
 def rough_value(cell: str) -> float:
@@ -117,4 +110,5 @@ def rough_value(cell: str) -> float:
     parts, marks = take_apart(cell)
     if isinstance(cell, Exact) or parts is None:
         return float(cell)
-    return float(values_of([cell], parts, marks[0])[0])
+    plain = "".join(parts.string[k] for k in plain_places(parts, marks[0]))
+    return sign_of(parts) * float(plain.replace(",", ".")) * 10.0 ** scale_of(parts)

@@ -12,7 +12,6 @@ from .._foundations.checks import Array, choice
 from .._foundations.errors import warn
 from .aggregates import report_repeats, sign_of_totals
 from .amounts import Amounts, decimal_clue
-from .blocks import Coded
 from .cells import is_missing, shown
 from .columns import Column
 from .currencies import currency_code, is_currency
@@ -23,6 +22,7 @@ from .frames import DataFrame, Frame
 from .grouping import earliest_dates, find_groups, net_amounts
 from .notes import Notes, ask, counted, in_rows, listed
 from .selecting import select
+from .strings import Coded
 from .table import Table, Wanted, read_table
 from .totals import find_totals
 
@@ -249,9 +249,8 @@ def _report_layout(table: Table, notes: Notes) -> None:
 
 
 def _skipped_rows(table: Table, unwanted: Array, totals: Array) -> tuple[int, ...]:
-    header = [] if table.header_row is None else [table.header_row]
     remarks = table.body.remarks + table.body.doubtful_remarks
-    return tuple(sorted([*header, *remarks, *unwanted.tolist(), *totals.tolist()]))
+    return tuple(sorted([*table.header_rows, *remarks, *unwanted.tolist(), *totals.tolist()]))
 
 
 def _read_amounts(

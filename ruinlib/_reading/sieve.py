@@ -1,6 +1,6 @@
 """Which rows give an amount, which of those may be totals, and which rows are only remarks."""
 
-import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from .._foundations.checks import Array
 from .amounts import not_a_number
 from .blocks import Block
-from .cells import DIGIT, EMPTY, is_comment, is_missing
+from .cells import DIGIT, is_comment, is_missing
 from .columns import Column
 from .dates import is_date
 from .delimiters import SPACES
@@ -16,9 +16,6 @@ from .labels import SUMMARY, Label, label_of
 from .layout import Layout
 from .numbers import is_number
 from .remarks import has_figure, holds_amount, is_prose, is_rule, is_units
-
-# A cell that may make its row something other than a claim: a label or a comment.
-_UNUSUAL = re.compile(rf"{SUMMARY.pattern}|^#", re.IGNORECASE)
 
 
 class Suspect(NamedTuple):
@@ -68,33 +65,35 @@ class Sieve:
 
     def sift(self, block: Block, has_number: Array) -> Array:
         """Whether each row is kept. One with an amount, a date and no odd word always is."""
-        is_unusual = ~has_number | block.has_words(_UNUSUAL)
+        is_unusual = ~has_number | block.has_words(SUMMARY)
         if self._delimiter:  # a workbook's cells cannot slip
             is_unusual |= block.counts != self._width
         if is_number(self._amount_of(self._padded(self._header or []))):  # the header may repeat
             is_unusual[:] = True
         if describing := self._date or next(iter(self._describing), None):
-            cells = block.column(describing.index)
-            if not EMPTY.isdisjoint(cells):
-                is_unusual |= [cell in EMPTY for cell in cells]
+            is_unusual |= block.column(describing.index)[0].is_missing()
 
-        is_kept = np.ones(block.numbers.size, dtype=bool)
-        i = 0
-        unusual = iter(np.flatnonzero(is_unusual).tolist())
-        while i < is_kept.size:
-            if is_unusual[i] or not self._has_begun or self._follows_label:
-                is_kept[i] = self._judge(int(block.numbers[i]), block.row(i))
-                i += 1
-            else:
-                i = next((k for k in unusual if k > i), is_kept.size)
+        is_kept = block.is_filled() if is_unusual.any() else np.ones(is_unusual.size, dtype=bool)
+        for i in self._rows_to_judge(is_kept, is_unusual):
+            is_kept[i] = self._judge(int(block.numbers[i]), block.row(i))
         if is_kept.any():
             self._endings = [*self._endings[-1:], (block, np.flatnonzero(is_kept))]
         return is_kept
 
+    def _rows_to_judge(self, is_filled: Array, is_unusual: Array) -> Iterator[int]:
+        """The unusual rows, and any that may be the first claim or may follow a label."""
+        filled = np.flatnonzero(is_filled)
+        unusual = iter(np.flatnonzero(is_unusual[filled]).tolist())
+        k = 0
+        while k < filled.size:
+            if self._has_begun and not self._follows_label:
+                k = next((later for later in unusual if later >= k), filled.size)
+            if k < filled.size:
+                yield filled[k]
+            k += 1
+
     def _judge(self, number: int, given: list[str]) -> bool:
-        """Keep a row, skip it as blank or as a remark, or refuse it for its number of cells."""
-        if not any(given):
-            return False
+        """Keep a row, skip it as a remark, or refuse it for its number of cells."""
         cells = self._padded(given)
         amount = self._amount_of(cells)
         label = label_of(cells)

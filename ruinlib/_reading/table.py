@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .aggregates import claim_ids, sign_of_totals
-from .blocks import BLOCK, Block
+from .blocks import Block
 from .body import Body, gather_body
 from .cells import Row
 from .choosing import Choice, Name, asked_for, choose_amount, choose_date
 from .columns import Column
-from .files import File
+from .files import SAMPLE, File
 from .frames import Frame
 from .layout import find_layout, known_layout
 from .notes import ask
@@ -40,13 +40,13 @@ class Table:
     conditions: list[tuple[Column, Any]]  # of `where`
     ids: Column | None  # of the claims, if the rows are not grouped
     currencies: list[Column]
-    header_row: int | None
+    header_rows: list[int]  # one, or none
     body: Body
 
 
 def read_table(source: File | Frame, wanted: Wanted) -> Table:
     with closing(source.blocks()) as blocks:
-        sample = _sample(blocks)
+        head, sample = _sample(blocks)
         if not sample:
             raise ValueError(
                 f"The {'file' if isinstance(source, File) else 'data frame'} is empty."
@@ -68,21 +68,24 @@ def read_table(source: File | Frame, wanted: Wanted) -> Table:
 
         sieve = Sieve(layout, amount.columns, next(iter(date.columns), None), source.delimiter)
         titles = sample[: layout.rows_above]
-        header_row = titles.pop()[0] if layout.header and titles else None
-        first_rows = [row for row in titles if sieve.sort_title(*row)] + sample[layout.rows_above :]
-        rows = itertools.chain([Block.of(first_rows)], blocks)
+        header_rows = [titles.pop()[0]] if layout.header and titles else []
+        title_rows = [number for number, cells in titles if not sieve.sort_title(number, cells)]
+        rows = itertools.chain((block.without(header_rows + title_rows) for block in head), blocks)
         body = gather_body(rows, sieve, date.columns, [*keys, *dict(conditions), *currencies], ids)
-    return Table(columns, amount, date, keys, conditions, ids, currencies, header_row, body)
+    return Table(columns, amount, date, keys, conditions, ids, currencies, header_rows, body)
 
 
-def _sample(blocks: Iterator[Block]) -> list[Row]:
-    """The first rows that are not blank: far more than any titles, yet quick to judge."""
+def _sample(blocks: Iterator[Block]) -> tuple[list[Block], list[Row]]:
+    """The first blocks, and the first of their rows that are not blank."""
+    head = []
     sample: list[Row] = []
     for block in blocks:
-        sample += block.filled_rows()
-        if len(sample) > BLOCK / 2:
+        if block.is_filled().any():
+            head.append(block)
+            sample += itertools.islice(block.filled_rows(), SAMPLE - len(sample))
+        if len(sample) == SAMPLE:
             break
-    return sample
+    return head, sample
 
 
 def _choose(columns: list[Column], wanted: Wanted, keys: list[Column]) -> tuple[Choice, Choice]:

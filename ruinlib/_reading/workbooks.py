@@ -122,5 +122,4 @@ def _marked(cells: list[Any], columns: list[int]) -> list[Any]:
 
 def _blocks(rows: Iterator[tuple[int, list[Any]]]) -> Iterator[Block]:
     while batch := [(k, tuple(values)) for k, values in itertools.islice(rows, BLOCK)]:
-        numbers, values = zip(*batch, strict=True)
-        yield Block(numbers, map(len, values), map(as_cell, itertools.chain.from_iterable(values)))
+        yield Block.of_values(*zip(*batch, strict=True))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import ruinlib as rl
 from ruinlib._reading import files, workbooks
 from ruinlib._reading.amounts import AmountCells, Amounts
+from ruinlib._reading.strings import Strings
 
 AMOUNTS = [1234.5, 80.25, 1500000.0, 99.0]
 DAYS = [
@@ -143,7 +144,7 @@ def test_small_files(read, text, amounts):
 def test_any_amount_survives_any_local_spelling(cents, marks):
     cells = [f"{c / 100:,.2f}".translate(str.maketrans(",.", marks)) for c in cents]
     column, places = AmountCells(), np.arange(len(cells))
-    column.add(cells)
+    column.add(Strings.of(cells), np.zeros(len(cells), bool))
     assert Amounts([column], places, places, None, None).values()[0].tolist() == [
         c / 100 for c in cents
     ]
