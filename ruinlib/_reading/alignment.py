@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from .cells import DIGIT, is_comment, is_missing
 from .currencies import is_currency
 from .dates import is_date
-from .labels import says_summary
+from .labels import is_summary_line
 from .numbers import is_number
 
 Span = tuple[int, int]  # of places in a line, as in a slice
@@ -25,6 +25,8 @@ _WORD = re.compile(r"\S+")
 _FIGURE = re.compile(r"(?<!\S)[^\s\d]*\d\S*")
 # A line that is only drawn, or only gives units in brackets.
 _RULE_OR_UNITS = re.compile(r"(?:[-=_+ ]|\(\D*?\)|\[\D*?\])*")
+# Runs of dashes, which show the columns under a header.
+_DASHES = re.compile(r" *[-=]+(?: +[-=]+)+")
 # Two words with padding between them.
 _PADDED = re.compile(r"(\S+) {2,}\S")
 # The digits that follow a space within a number: the "234,50" of "1 234,50".
@@ -44,7 +46,7 @@ class Alignment:
 
     def cut(self, line: str) -> list[str] | None:
         """The cells of a line, or None if it does not keep to the columns."""
-        if line not in self.lines and DIGIT.search(line) and not says_summary([line]):
+        if line not in self.lines and DIGIT.search(line) and not is_summary_line(line):
             return None  # "Page 1 of 3" may fit by chance
         cuts = [end for _, end in self.columns[:-1]]
         if any(line[cut : cut + 1].strip() for cut in cuts):
@@ -55,7 +57,8 @@ class Alignment:
 def find_alignment(lines: list[str]) -> Alignment | None:
     """The columns, if the lines are padded so as to line up."""
     header, records = _header_and_records(lines)
-    table = [header, *records]
+    underline = lines[lines.index(header) + 1] if header else ""
+    table = [header, *records, underline] if _DASHES.fullmatch(underline) else [header, *records]
     if not records or any("\t" in line or ' "' in line or line[:1] == '"' for line in table):
         return None
     if not any("  " in line or line.startswith(" ") for line in table):
@@ -74,8 +77,8 @@ def _header_and_records(lines: list[str]) -> tuple[str, list[str]]:
         for k, line in enumerate(lines)
         if DIGIT.search(line) and not is_comment(line)
     }
-    # Numbers line up by their ends or by their starts, but the start of a line shows nothing.
-    starts = Counter(start for spans in figures.values() for start, _ in spans if start)
+    # Numbers line up by their ends or by their starts.
+    starts = Counter(start for spans in figures.values() for start, _ in spans)
     ends = Counter(end for spans in figures.values() for _, end in spans)
     half = len(figures) / 2
     in_line = {
@@ -85,22 +88,30 @@ def _header_and_records(lines: list[str]) -> tuple[str, list[str]]:
     usual = statistics.median_high(in_line.values()) if in_line else 0
     places = [k for k, count in in_line.items() if count >= usual / 2 > 0]
     # A total's label may run across several columns.
-    places = [k for k in places if in_line[k] >= usual or not says_summary([lines[k]])]
+    places = [k for k in places if in_line[k] >= usual or not is_summary_line(lines[k])]
+    # A title's figure may line up by chance, but then the header follows it.
+    while len(places) > 1 and in_line[places[0]] < usual and _has_text(lines, *places[:2]):
+        places.pop(0)
     if not places:
         return "", []
 
     above = [line for line in lines[: places[0]] if not _RULE_OR_UNITS.fullmatch(line)]
     above = [line for line in above[-_LINES_OF_HEADER:] if not is_comment(line)]
     records = [lines[k] for k in places]
-    if in_line[places[0]] < usual and not above:  # a name may have digits: "Cost 2020"
+    header = next((line for line in reversed(above) if _spans_table(line, records[0])), "")
+    if in_line[places[0]] < usual and not header:  # a name may have digits: "Cost 2020"
         return records[0], records[1:]
-    return next((line for line in reversed(above) if _spans_table(line, records)), ""), records
+    return header, records
 
 
-def _spans_table(line: str, records: list[str]) -> bool:
-    """Whether a line reaches the last column, as a header does and most titles do not."""
-    last_start, _ = _filled_spans(records[:_LINES_JUDGED])[-1]
-    return len(line) > last_start or "  " in line.strip()
+def _has_text(lines: list[str], after: int, before: int) -> bool:
+    return not all(map(_RULE_OR_UNITS.fullmatch, lines[after + 1 : before]))
+
+
+def _spans_table(line: str, record: str) -> bool:
+    """Whether a line reaches a record's last number, as a header does and most titles do not."""
+    *_, last = _FIGURE.finditer(record)
+    return len(line) > last.start() or "  " in line.strip()
 
 
 def _filled_spans(lines: list[str]) -> list[Span]:

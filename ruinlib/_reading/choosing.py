@@ -13,11 +13,14 @@ Name = str | int  # of a column: its name, or its position from 1
 
 # The start of what may be meant as an amount: a digit, after any signs, as in "~7k".
 _STARTS_LIKE_A_NUMBER = re.compile(r"\W*\d")
+# What reads as an amount, but without a name is more often a flat or a class: 12B.
+_LIKE_A_CODE = re.compile(r"\d\d?[A-Za-z]")
 # The name of a date with nothing to say of what: "Date", "Claim date", "Jahr".
 _PLAIN_TIME = re.compile(r"(?:claim ?)?(?:date|datum|dato|data|fecha|year|jahr|annee|anno|ano)")
 
 # The sizes of these are rules of thumb.
 _FULL_ENOUGH = 0.8  # times the cells of another column of money; with fewer, it may be only a part
+_HIGHEST_GRADE = 10  # whole numbers that go no higher may be a scale of damage, and not money
 _FEWEST_TO_JUDGE = 5  # cells, for content alone to choose between columns
 
 
@@ -97,6 +100,7 @@ def _named_as_amounts(columns: list[Column]) -> list[Column]:
 def _unexplained_numbers(columns: list[Column]) -> list[Column]:
     """The quantities that are not named as something else. Small counts yield to money."""
     found = [c for c in columns if c.is_quantity and not _is_named_otherwise(c)]
+    found = [column for column in found if not column.mostly(_LIKE_A_CODE.fullmatch)] or found
     larger = [column for column in found if not column.is_like_counts]
     if len(larger) == 1 and larger[0].is_like_money:
         counts = [column.integers for column in found if column.is_like_counts]
@@ -119,6 +123,8 @@ def _is_rival(other: Column, chosen: Column) -> bool:
         # Nothing speaks for the chosen one but that the others have a word against them.
         if other.says(names.COST) and not other.is_like_counts and other.is_spread_out:
             return other.is_like_money or not chosen.is_like_money
+        if other.says(names.PRICED) and other.is_like_money and not chosen.is_like_money:
+            return True
         if chosen.is_like_counts:
             return other.is_like_money or (other.is_quantity and not other.is_like_counts)
         return False
@@ -127,8 +133,8 @@ def _is_rival(other: Column, chosen: Column) -> bool:
     if other.says(names.RESTATED) and other.is_spread_out and not other.is_like_counts:
         return True
     if chosen.is_like_counts and not other.is_like_counts:  # a "Severity" of 1 to 5
-        is_graded = len(set(chosen.integers)) < len(chosen.integers)
-        return other.is_like_money or (is_graded and other.is_spread_out)
+        is_graded = max(chosen.integers) <= _HIGHEST_GRADE
+        return other.is_spread_out and (is_graded or chosen.says(names.VAGUE))
     return other.is_like_money and len(chosen.cells) < _FULL_ENOUGH * len(other.cells)
 
 
@@ -144,7 +150,9 @@ def choose_date(columns: list[Column]) -> Choice:
         )
         return Choice(found, question)
     if found:
-        others = [column for column in _without(times, found) if column.is_dates]
+        others = [
+            column for column in _without(times, found) if column.is_dates or found[0].is_years
+        ]
         note = f"Took {found[0]} as the date of loss, and not {listed(others)}." if others else None
         return Choice(found, note=note)
 

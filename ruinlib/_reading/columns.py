@@ -72,6 +72,11 @@ class Column:
         return self.mostly(DIGIT.search)
 
     @cached_property
+    def is_figures(self) -> bool:
+        """Whether the cells are dates, numbers or codes, as opposed to text such as "flat 12"."""
+        return self.has_digits and (self.is_dates or self.mostly(lambda cell: " " not in cell))
+
+    @cached_property
     def integers(self) -> list[int]:
         """The values, if all that are numbers are plain whole numbers, and otherwise none."""
         integers = []
@@ -118,6 +123,8 @@ class Column:
         if names.words_of(self.name) in ("claim", "claims"):  # which names IDs and counts too
             return self.is_numeric and not self.integers
         if not self.says(names.MONEY) or self.says(names.MEASURE, names.IDENTIFIER):
+            return False
+        if names.is_only_claims(self.name) and self.is_like_counts:
             return False
         if self.says(names.TERMS) and not self.says(names.LOSS_LAST):
             return False
@@ -169,8 +176,9 @@ class Column:
         if self.says(names.PERIOD):
             return True
         from_one = min(self.integers) < 10 and not any(map(_LEADING_ZERO.match, self.cells))
-        passes_the_century = any(map(range(_LAST_CENTURY // 2, _LAST_CENTURY).count, self.integers))
-        return from_one and (max(self.integers) < _LAST_CENTURY or passes_the_century)
+        # Years such as 98, 99, 0, 1 have a gap in the middle, where periods have none.
+        has_gap = not any(_LAST_CENTURY / 2 < value < _LAST_CENTURY for value in self.integers)
+        return from_one and not (max(self.integers) >= _LAST_CENTURY and has_gap)
 
     @cached_property
     def is_label(self) -> bool:
@@ -211,7 +219,8 @@ class Column:
         if not self.integers or not self.says(names.CLAIM) or self.says(names.EARLIER):
             return False
         if self.says(names.COUNT):
-            return not self.is_named_amount or self.is_like_counts
+            may_be_ids = self.says(names.IDENTIFIER) and min(self.integers) > _LARGEST_COUNT
+            return not (self.is_named_amount or may_be_ids)
         return self.says(names.IDENTIFIER) and 0 in self.integers[1:]  # no ID is 0, but a first
 
 

@@ -37,9 +37,10 @@ _SHORTEST_COUNT = 3  # rows that count upwards by one; two may do so by chance
 
 def find_delimiter(lines: list[str], decimal: str | None) -> str:
     """The first delimiter that splits most rows. A tab stands for a single column."""
-    lines = [line.strip("\r\n") for line in lines if line.strip() and not is_comment(line)]
-    data = [line for line in lines if DIGIT.search(line)]
-    data = data[int(_TITLE_SHARE * len(data)) :]
+    lines = [line for line in lines if line.strip()]
+    if any(DIGIT.search(line) and not is_comment(line) for line in lines):  # or IDs begin with #
+        lines = [line for line in lines if not is_comment(line)]
+    data = _data_lines(lines)
     for delimiter in ("\t", ";", "|"):
         if _splits_most(data, delimiter):
             return delimiter
@@ -49,6 +50,14 @@ def find_delimiter(lines: list[str], decimal: str | None) -> str:
         header = above[-1] if above else None
         return _delimiter_within_numbers(numbers, header, decimal)
     return _commas_or_spaces(data, headings=[line for line in lines if not DIGIT.search(line)])
+
+
+def _data_lines(lines: list[str]) -> list[str]:
+    """The lines with digits, but for the first few, since titles may have digits too."""
+    data = [line for line in lines if DIGIT.search(line)]
+    above_header = list(itertools.takewhile(DIGIT.search, lines))
+    n_titles = len(above_header) if len(above_header) < len(data) / 2 else 0
+    return data[max(n_titles, int(_TITLE_SHARE * len(data))) :]
 
 
 def _is_padded_numbers(line: str) -> bool:
@@ -64,7 +73,7 @@ def _splits_most(lines: list[str], delimiter: str) -> bool:
 
 def _count_cells(line: str, delimiter: str) -> int:
     if delimiter == SPACES:
-        return len(line.split())
+        return len(_QUOTED.sub("cell", line).split())
     if '"' not in line:
         return line.count(delimiter) + 1
     return len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
@@ -75,11 +84,19 @@ def _commas_or_spaces(lines: list[str], headings: list[str]) -> str:
     commas_split = _splits_most(lines, ",")
     if not _splits_most(lines, SPACES):
         return "," if commas_split else _ONE_COLUMN
+    if not commas_split:
+        return SPACES
+    n_cells = {_count_cells(line, ",") for line in lines}
+    for heading in headings:
+        has_names = _has_several_names(_BRACKETED.sub("", heading)) and ", " not in heading
+        if has_names and _count_cells(heading, ",") in n_cells:
+            return ","
     words = [word for line in lines[:_LINES_SEARCHED] for word in line.split()]
     within_numbers = all(is_number(word) for word in words if "," in word)
-    is_padded = any(map(_PADDED.search, headings)) and any(map(_PADDED.search, lines))
-    within_text = is_padded and not any("," in line for line in headings)
-    return "," if commas_split and not (within_numbers or within_text) else SPACES
+    is_listing = len(n_cells) > 1 or any(map(_PADDED.search, headings))
+    has_plain_header = bool(headings) and not any("," in line for line in headings)
+    within_text = is_listing and has_plain_header and any("  " in line for line in lines)
+    return SPACES if within_numbers or within_text else ","
 
 
 def _delimiter_within_numbers(lines: list[str], header: str | None, decimal: str | None) -> str:
@@ -87,6 +104,8 @@ def _delimiter_within_numbers(lines: list[str], header: str | None, decimal: str
     names = _BRACKETED.sub("", header or "").strip()
     if _has_several_names(names) and any("," in line for line in lines):
         return ","
+    if _PADDED.search(names) and all(" " in line for line in lines):
+        return SPACES
     if decimal is not None:
         return _ONE_COLUMN
     if header is None and _all_parted(lines, ","):

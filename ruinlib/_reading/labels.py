@@ -14,6 +14,8 @@ _STATISTIC = r"^(?:mean|average|avg|median|m(?:ax|in)(?:imum)?|count|std|stdev|s
 # What may stand beside the word in a cell that is nothing but a label: "Grand total (EUR):".
 _FILLER = r"[\W\d_]|\b(?:grand|g[eé]n[eé]ral\w*|sous|all|of|for|claims|amount|paid|eur|usd|gbp)\b"
 
+# What parts the texts in a line of a listing: padding, or a word with a digit.
+_BETWEEN_TEXTS = re.compile(r" {2,}|\S*\d\S*")
 _LETTER = re.compile(r"[^\W\d_]")
 SUMMARY = re.compile(f"{_TOTAL}|{_STATISTIC}", re.IGNORECASE)
 _HAS_TOTAL = re.compile(_TOTAL, re.IGNORECASE)
@@ -46,11 +48,17 @@ def _label_of_cell(cell: str) -> Label:
     return Label.TOTAL if _ONLY_TOTAL.fullmatch(cell) else Label.PHRASE
 
 
+def statistic_named(cells: list[str]) -> str:
+    """The statistic that a row names, in lower case, or "" if there is none."""
+    names = (cell for cell in cells if re.match(_STATISTIC, cell, re.IGNORECASE))
+    return next(names, "").lower().rstrip(":")
+
+
 def says_total(cells: list[str]) -> bool:
     """Whether a row has a word for a sum."""
     return any(map(_HAS_TOTAL.search, cells))
 
 
-def says_summary(cells: list[str]) -> bool:
-    """Whether a row has a word for a sum, or for a statistic such as the mean."""
-    return any(map(SUMMARY.search, cells))
+def is_summary_line(line: str) -> bool:
+    """Whether a line of a listing, not yet split into cells, is labelled as a total."""
+    return label_of([text.strip() for text in _BETWEEN_TEXTS.split(line)]) >= Label.PHRASE

@@ -14,6 +14,7 @@ from .dates import is_date
 from .labels import Label, label_of, says_total
 from .names import CLASSIFIER, DATE, IDENTIFIER, MONEY, YEAR, says
 from .numbers import is_number
+from .remarks import is_rule
 
 # A year from 1900 to 2099, which may be the name of a column.
 _YEAR_AS_NAME = re.compile(r"(?:19|20)\d\d")
@@ -31,7 +32,7 @@ class Layout(NamedTuple):
     columns: list[Column]
 
 
-def find_layout(sample: list[Row]) -> Layout:
+def find_layout(sample: list[Row], is_listing: bool) -> Layout:
     """The layout that the first rows of a file show."""
     rows = [cells for _, cells in sample]
     data = [cells for cells in rows if any(map(_is_value, cells)) and not _is_comment(cells)]
@@ -50,8 +51,13 @@ def find_layout(sample: list[Row]) -> Layout:
     else:
         header = rows[place]
         rows_above = place + 1
+        if _names_index(header, rows[rows_above : rows_above + 1]):
+            header = [rows[rows_above][0], *header[1:]]
+            rows_above += 1
         body = _ordinary_rows(rows[rows_above:], header)
         names = _column_names(header, body, width)
+        if is_listing and body and len(names) < width and is_number(_cell(body[-1], width - 1)):
+            names = []  # a space within a cell has moved the numbers from under their names
         width = max(width, len(names))
     return Layout(rows_above, header, [_column(i, names, body) for i in range(width)])
 
@@ -135,6 +141,8 @@ def _count_filled(row: list[str]) -> int:
 
 def _could_be_header(row: list[str], value_columns: list[int], width: int) -> bool:
     """Whether a row has text, and no value, in the value columns."""
+    if is_rule(row):
+        return False
     if is_comment(row[0]):  # it must then name every column, or all but the row numbers
         names = row[1:] if row[0] == "#" else row
         if len(names) not in (width, width - 1):
@@ -175,8 +183,16 @@ def _has_numbers_for_names(row: list[str]) -> bool:
 
 def _ordinary_rows(rows: list[list[str]], header: list[str] | None) -> list[list[str]]:
     """Leave out comments, repeats of the header, and totals unless there is nothing else."""
-    rows = [row for row in rows if row != header and not _is_comment(row)]
+    rows = [row for row in rows if row != header and not _is_comment(row) and not is_rule(row)]
     return [row for row in rows if label_of(row) <= Label.MENTION] or rows
+
+
+def _names_index(header: list[str], below: list[list[str]]) -> bool:
+    """Whether the first column's name is alone on the next line, where pandas prints it."""
+    if header[0] or not below:
+        return False
+    first, *others = below[0]
+    return not any(others) and not DIGIT.search(first)
 
 
 def _column_names(header: list[str], body: list[list[str]], width: int) -> list[str]:

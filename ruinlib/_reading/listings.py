@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from .alignment import find_alignment
 from .blocks import BLOCK, Block
 from .cells import DIGIT, is_comment
-from .labels import says_summary
+from .labels import is_summary_line
 
 # A place outside quotation marks: an even number of them follows it.
 _UNQUOTED = r'(?=(?:[^"]*"[^"]*")*[^"]*$)'
@@ -42,7 +42,7 @@ def _rows(lines: list[str]) -> Iterator[list[str]]:
 def _best_gap(lines: list[str]) -> re.Pattern[str]:
     """Wide gaps if they split most lines, unless all gaps give the more regular table."""
     data = [line for line in lines if DIGIT.search(line) and not is_comment(line)]
-    data = [line for line in data if not says_summary([line])] or data
+    data = [line for line in data if not is_summary_line(line)] or data
     if not data:
         return _ANY_GAP
     [(wide_width, n_wide)] = Counter(len(_split(line, _WIDE_GAP)) for line in data).most_common(1)

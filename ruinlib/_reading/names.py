@@ -38,6 +38,8 @@ _SUM = _vocabulary(
 PRICED = re.compile(f"{COST.pattern}|{_SUM.pattern}")
 # The same, or a total of anything.
 MONEY = re.compile(rf"{PRICED.pattern}|\b(?:sum|total)\b")
+# A word that is as often for a grade or a count as for money.
+VAGUE = _vocabulary("size severity", "claims total sum")
 # A name that ends with the loss itself, whatever comes before: "Insured loss", "Limited losses".
 LOSS_LAST = re.compile(r"(?:loss(?:es)?|damages?|schaden)(?: amount| amt)?\W*(?:[(\[].*)?$")
 # Money restated in another year's prices: "Normalised 2020", "Indexed".
@@ -109,7 +111,7 @@ UNRELATED = _vocabulary(
     r"""birth geburt naissance nacimiento nascita nascimento geboorte f[øo]dsel urodz рожд
     model manufact built construc baujahr bouwjaar bygge fabrica immatric matricul zulassung
     produkc vintage licen[cs] founded purchase incept expir renewal valuation stichtag
-    develop abwicklung""",
+    develop abwicklung registration_year year_of_(?:first_)?reg first_reg""",
     r"""dob yob born build make as_?of as_at extract(?:ed)? exported updated dev since years
     (?:auto|car|veh|vehicle|vehicule|vehiculo|veicolo|fahrzeug)(?:_reg\w*)?
     (?:policy|cover|contract)_(?:start|end|bind|issue|effective) effective""",
@@ -127,7 +129,7 @@ CLAIM = _vocabulary(
 # A number of things: "Claim count", "nclaims", "Anzahl Schäden".
 COUNT = _vocabulary(
     r"count\b anzahl zahl\b aantal antal liczba freq \bn(?:um|b|o)?claims? claimnb",
-    "n nb nbr cnt nombre claims losses sinistres siniestros sinistri",
+    "n(?!°) nb nbr cnt nombre claims losses sinistres siniestros sinistri",
 )
 # What happened before the row's own claim: "Prior claims".
 EARLIER = _vocabulary("prior previous past history vorsch anterieur", "prev last free")
@@ -148,9 +150,10 @@ _ASIDE = re.compile(r"\bto date\b|\bper \w+|(?<=\w )\([a-z ]{4,}\)")
 _QUALIFIER = _vocabulary(
     r"(?<=\bnet_)of\b (?<=\bgross_)of\b (?<=\bnet_)de\b (?<=\bnetto_)d \bat_(?!risk)",
     """after before above below over under less minus excess xs excl excluding incl including
-    within without with in for by capped limited subject nach vor ohne abzuglich abzgl inkl apres
+    up_to within without with in for by capped limited subject nach vor ohne abzuglich abzgl inkl apres
     avant hors sans despues tras sin dopo na efter etter""",
 )
+_CLAIMS = re.compile(r"\bclaims?\b")
 _REMEMBERED = 1024  # names: each is asked about many times
 
 
@@ -158,6 +161,11 @@ def says(name: str, *vocabularies: re.Pattern[str]) -> bool:
     """Whether a column's name has a word from any of these."""
     words = words_of(name)
     return any(vocabulary.search(words) for vocabulary in vocabularies)
+
+
+def is_only_claims(name: str) -> bool:
+    """Whether the name has no word for money but "claim", as in "Prior claims"."""
+    return not MONEY.search(_CLAIMS.sub("", words_of(name)))
 
 
 @lru_cache(maxsize=_REMEMBERED)
@@ -169,6 +177,6 @@ def words_of(name: str) -> str:
     words = _ASIDE.sub("", words)
     for qualifier in _QUALIFIER.finditer(words):
         head = words[: qualifier.start()]
-        if COST.search(head) or re.search(r"amount|betrag|montant|importe?|net|gross", head):
+        if PRICED.search(_CLAIMS.sub("", head)):
             return head.strip()
     return words.strip()

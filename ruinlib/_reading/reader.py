@@ -10,7 +10,7 @@ import numpy as np
 
 from .._foundations.checks import Array, choice
 from .._foundations.errors import warn
-from .aggregates import report_repeats, sign_of_totals
+from .aggregates import report_repeats
 from .amounts import Amounts, decimal_clue
 from .cells import is_missing, shown
 from .columns import Column
@@ -190,7 +190,7 @@ def read_claims(
 
     dates, resolution = _read_dates(table, groups, is_used, day_first, notes)
     _report_hidden(source.hidden_rows, rows[is_used], notes)
-    if sign := sign_of_totals(table.columns, table.amount.columns):
+    if sign := table.sign_of_totals():
         notes.doubt(sign)
     for report in reports:
         notes.doubt(report)
@@ -293,7 +293,7 @@ def _all_questions(table: Table, questions: list[str | None], day_first: bool | 
     message = str(ask([question for question in questions if question]))
     if table.date.columns and table.date.note:
         message += f" The dates would be from {table.date.columns[0]}, unless date (--date) says."
-    if sign := sign_of_totals(table.columns, table.amount.columns):
+    if sign := table.sign_of_totals():
         message += f" {sign}"
     return ValueError(message)
 

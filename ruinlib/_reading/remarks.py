@@ -29,11 +29,16 @@ _FURNITURE = re.compile(
     re.IGNORECASE,
 )
 
-_MOST_WORDS_OF_A_ROW = 4  # for each cell, by a rule of thumb; more make a sentence
+_MOST_WORDS_OF_A_ROW = 3  # for each cell, by a rule of thumb; more make a sentence
 
 
 def is_rule(cells: list[str]) -> bool:
     return any(len(cell) > 1 for cell in cells) and bool(_RULE.fullmatch("".join(cells)))
+
+
+def is_furniture(cells: list[str]) -> bool:
+    """Whether a row only numbers the page or counts the rows."""
+    return bool(_FURNITURE.fullmatch(" ".join(cells).strip(" ()")))
 
 
 def is_units(cells: list[str]) -> bool:
@@ -68,10 +73,9 @@ def holds_amount(cells: list[str]) -> bool:
         return False
     if is_date(words[0]) or all(map(DIGIT.search, words)):
         return True
-    is_written_as_money = _LIKE_MONEY.search(figures[-1]) or _ESTIMATE.search(text)
-    ends_with_it = figures[-1] in words[-1] or is_currency(words[-1])
-    is_remark = ":" in text or len(words) > _MOST_WORDS_OF_A_ROW * len(cells)
-    return bool(is_written_as_money) and ends_with_it and not is_remark
+    if ":" in text or len(words) > _MOST_WORDS_OF_A_ROW * len(cells):
+        return False
+    return bool(any(map(_LIKE_MONEY.search, figures)) or _ESTIMATE.search(text))
 
 
 def _figures(text: str) -> list[str]:

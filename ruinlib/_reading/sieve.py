@@ -12,16 +12,17 @@ from .cells import DIGIT, is_comment, is_missing
 from .columns import Column
 from .dates import is_date
 from .delimiters import SPACES
-from .labels import SUMMARY, Label, label_of
+from .labels import SUMMARY, Label, label_of, statistic_named
 from .layout import Layout
 from .numbers import is_number
-from .remarks import has_figure, holds_amount, is_prose, is_rule, is_units
+from .remarks import has_figure, holds_amount, is_furniture, is_prose, is_rule, is_units
 
 
 class Suspect(NamedTuple):
     """Why a row may be a total, and what speaks against that."""
 
     label: Label
+    statistic: str  # the one that it names, if any
     is_complete: bool  # it has a date or an ID, and all else that describes a claim in this table
     is_bare: bool  # it lacks some of that, or has words in place of it
     has_words_for_date: bool  # or for its ID
@@ -132,8 +133,14 @@ class Sieve:
         )
         has_gap = any(is_missing(cells[column.index]) for column in self._describing)
         is_bare = has_gap or has_words_for_date
-        is_identified = any(column.has_digits for column in self._describing)
-        return Suspect(label, is_identified and not is_bare, is_bare, has_words_for_date)
+        is_identified = any(column.is_figures for column in self._describing)
+        return Suspect(
+            label,
+            statistic_named(cells),
+            is_identified and not is_bare,
+            is_bare,
+            has_words_for_date,
+        )
 
     def _is_remark(self, cells: list[str], amount: str) -> bool:
         """Whether a row repeats the header, is a comment or a line, or gives units at the top."""
@@ -141,6 +148,7 @@ class Sieve:
             cells == self._padded(self._header or [])
             or (is_comment(cells[0]) and not is_number(amount) and not holds_amount([amount]))
             or is_rule(cells)
+            or is_furniture(cells)
             or (not self._has_begun and is_units(cells))
         )
 
@@ -150,7 +158,7 @@ class Sieve:
             return False
         if len(cells) > self._width:
             return any(cells[self._width :])
-        if label > Label.MENTION:  # a total's row is often short
+        if label > Label.MENTION and not any(map(is_date, cells)):  # a total's row is often short
             return False
         # Runs of spaces cannot show which cell is empty. Nor can a row with another delimiter.
         return self._delimiter == SPACES or (
@@ -193,7 +201,7 @@ class Sieve:
 
 def _is_out_of_place(cell: str, column: Column) -> bool:
     """Whether a cell has words, such as "Total 2021", in a column of dates or numbers."""
-    if not column.has_digits or is_missing(cell):
+    if not column.is_figures or is_missing(cell):
         return False
     if column.is_dates or column.is_numeric:
         return is_prose(cell) and (column.is_dates or " " in cell or not DIGIT.search(cell))

@@ -12,6 +12,7 @@ from .body import Body, gather_body
 from .cells import Row
 from .choosing import Choice, Name, asked_for, choose_amount, choose_date
 from .columns import Column
+from .delimiters import SPACES
 from .files import SAMPLE, File
 from .frames import Frame
 from .layout import find_layout, known_layout
@@ -43,6 +44,10 @@ class Table:
     header_rows: list[int]  # one, or none
     body: Body
 
+    def sign_of_totals(self) -> str | None:
+        columns = [column for column in self.columns if column not in self.keys]
+        return sign_of_totals(columns, self.amount.columns)
+
 
 def read_table(source: File | Frame, wanted: Wanted) -> Table:
     with closing(source.blocks()) as blocks:
@@ -51,7 +56,10 @@ def read_table(source: File | Frame, wanted: Wanted) -> Table:
             raise ValueError(
                 f"The {'file' if isinstance(source, File) else 'data frame'} is empty."
             )
-        layout = known_layout(source.names, sample) if source.names else find_layout(sample)
+        if source.names:
+            layout = known_layout(source.names, sample)
+        else:
+            layout = find_layout(sample, is_listing=source.delimiter == SPACES)
         columns = layout.columns
 
         keys = [] if wanted.group_by is None else asked_for(columns, "group_by", wanted.group_by)

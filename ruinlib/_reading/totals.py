@@ -23,7 +23,7 @@ _HALF_A_CENT = 0.005  # by which a total of more than 1 may have been rounded
 _LABELLED_TOLERANCE = 1e-5  # relative: a row that says "Total" may add up amounts before rounding
 _BARE_TOLERANCE = 1e-9  # relative: with no label the sum is the only evidence, so it must be exact
 _STATISTIC_TOLERANCE = 0.01  # relative: a mean is often shown to three digits
-_NEARLY_ALL = 0.9  # of the sum: a labelled row at the foot that is this large is no single claim
+_NEAR_THE_SUM = 0.05  # relative: a labelled row at the foot that is this close is no single claim
 _FEWEST_ROWS = 5  # for the last to be tried with no other sign; fewer may add up by chance
 _MOST_DOUBTFUL = 3  # labelled rows that may fail to add up before the label itself is doubted
 
@@ -46,32 +46,24 @@ def find_totals(body: Body, values: Array) -> Totals:
     totals = Totals()
     group_start = 0  # the place after the last total
     in_totals = 0.0  # the part of the running sum that is totals, not claims
-    statistics: list[float] = []
     for i, suspect in suspects.items():
-        if i == foot:  # only there are statistics sought
-            statistics = _statistics(np.delete(values[:i], totals.proven + totals.unproven))
         sums = _possible_sums(running, i, suspect, group_start, in_totals)
-        adds_up = any(_agrees(values[i], total, suspect.label) for total in sums)
-        at_foot = i >= foot
-
-        if suspect.label is Label.NONE:
-            if not adds_up:
-                continue
-            verdict = totals.doubtful if suspect.is_complete else totals.proven
-        elif adds_up or (at_foot and _is_statistic(values[i], suspect, statistics)):
-            verdict = totals.proven
+        if any(_agrees(values[i], total, suspect.label) for total in sums):
+            is_unlabelled_claim = suspect.is_complete and suspect.label is Label.NONE
+            verdict = totals.doubtful if is_unlabelled_claim else totals.proven
+        elif suspect.label is Label.NONE or (
+            suspect.label is Label.MENTION and not suspect.has_words_for_date
+        ):
+            continue
         elif suspect.is_complete:
             if suspect.label is not Label.TOTAL:  # a claim by Max, or by Total Energies
                 continue
             verdict = totals.doubtful
-        elif np.isnan(values[i]):
+        elif np.isnan(values[i]) or (i >= foot and _is_statistic(values, i, suspect, totals)):
             verdict = totals.proven
-        elif at_foot:
-            follows_total = i > foot and i == group_start
-            is_summary = follows_total or _ends_table(values[i], suspect, sums)
-            verdict = totals.unproven if is_summary else totals.doubtful
         else:
-            is_summary = suspect.label >= Label.PHRASE and suspect.has_words_for_date
+            follows_total = 0 < group_start == i
+            is_summary = _looks_like_summary(suspect, values[i], sums, i >= foot, follows_total)
             verdict = totals.unproven if is_summary else totals.doubtful
 
         verdict.append(i)
@@ -94,7 +86,7 @@ def _suspects(body: Body) -> dict[int, Suspect]:
         suspect = body.suspects[number]
         if i == n or body.rows[i] != number:  # it was not among the rows asked for
             continue
-        if suspect.label is Label.MENTION and suspect.is_complete:
+        if suspect.label is Label.MENTION and suspect.is_complete:  # "a total of three windows"
             continue
         if suspect.label > Label.NONE or suspect.is_bare or n >= _FEWEST_ROWS:
             suspects[i] = suspect
@@ -104,7 +96,9 @@ def _suspects(body: Body) -> dict[int, Suspect]:
 def _start_of_foot(suspects: dict[int, Suspect], n: int) -> int:
     """The place from which every row is labelled, and none is described as a claim is."""
     foot = n
-    while (above := suspects.get(foot - 1)) and above.label > Label.NONE and not above.is_complete:
+    while (
+        (above := suspects.get(foot - 1)) and above.label > Label.MENTION and not above.is_complete
+    ):
         foot -= 1
     return foot
 
@@ -132,26 +126,30 @@ def _agrees(value: float, total: float, label: Label) -> bool:
     return math.isclose(value, total, rel_tol=relative, abs_tol=absolute)
 
 
-def _statistics(values: Array) -> list[float]:
-    """The count first, and then whatever else may be given under a table."""
-    values = values[~np.isnan(values)]
-    if values.size < 2:
-        return []
-    spreads = [values.std(), values.std(ddof=1)]
-    return [values.size, values.mean(), np.median(values), values.min(), values.max(), *spreads]
+def _is_statistic(values: Array, i: int, suspect: Suspect, totals: Totals) -> bool:
+    """Whether the row at place i has the statistic that it names, of the claims above it."""
+    claims = np.delete(values[:i], totals.proven + totals.unproven)
+    claims = claims[~np.isnan(claims)]
+    if claims.size < 2:
+        return False
+    name = suspect.statistic
+    if name in ("", "count"):  # "Total number of claims"
+        return values[i] == claims.size
+    if name.startswith(("min", "max")):
+        return values[i] == (claims.min() if name.startswith("min") else claims.max())
+    known = [claims.mean(), np.median(claims), claims.std(), claims.std(ddof=1)]
+    return any(math.isclose(values[i], value, rel_tol=_STATISTIC_TOLERANCE) for value in known)
 
 
-def _is_statistic(value: float, suspect: Suspect, statistics: list[float]) -> bool:
-    if suspect.label is not Label.STATISTIC:  # "Total number of claims"
-        return value in statistics[:1]
-    return any(math.isclose(value, known, rel_tol=_STATISTIC_TOLERANCE) for known in statistics)
-
-
-def _ends_table(value: float, suspect: Suspect, sums: list[float]) -> bool:
-    """Whether a labelled row at the foot is a summary, although it does not add up."""
-    if suspect.label is Label.TOTAL or (suspect.is_bare and suspect.label > Label.MENTION):
+def _looks_like_summary(
+    suspect: Suspect, value: float, sums: list[float], at_foot: bool, follows_total: bool
+) -> bool:
+    """Whether a labelled row is no claim, although it does not add up."""
+    if not at_foot:
+        return suspect.has_words_for_date
+    if follows_total or suspect.label is Label.TOTAL or suspect.is_bare:
         return True
-    return any(math.isclose(value, total, rel_tol=1 - _NEARLY_ALL) for total in sums)
+    return any(math.isclose(value, total, rel_tol=_NEAR_THE_SUM) for total in sums)
 
 
 def _with_label_as_a_kind(
