@@ -4,16 +4,19 @@ Nothing is changed on such a sign. The user is told, and decides.
 """
 
 import itertools
+import re
 from collections import Counter, defaultdict
 
 import numpy as np
 
 from .._foundations.checks import Array
 from . import names
-from .cells import is_missing
+from .cells import DIGIT, is_missing
 from .columns import Column
 from .notes import Notes, counted, in_rows
 from .numbers import is_number, rough_value
+
+_NAMED_AS_TOTALS = re.compile(r"per[ _]?policy$|policy[ _]?total|aggregate", re.IGNORECASE)
 
 # The sizes of these are rules of thumb.
 _MOST_ROWS_TO_A_CLAIM = 25  # on average: an "ID" that repeats more than this names a class
@@ -63,6 +66,8 @@ def sign_of_totals(columns: list[Column], amounts: list[Column]) -> str | None:
         return None
     if not amounts:
         return None
+    if _NAMED_AS_TOTALS.search(amounts[0].name):
+        return f"By its name, {amounts[0]} holds {_NOT_CLAIMS}."
     if axes := _axes_of_triangle(others, amounts[0]):
         return (
             f"The table looks like a development triangle, by {axes[0]} and {axes[1]}. "
@@ -93,7 +98,9 @@ def _axes_of_triangle(columns: list[Column], amount: Column) -> tuple[Column, Co
     for origin, age in itertools.permutations(keys[:_MOST_KEYS], 2):
         if not (origin.is_years or origin.is_dates or origin.says(names.OCCURRENCE, names.YEAR)):
             continue
-        pairs = Counter(zip(origin.sample, age.sample, strict=True))
+        pairs = Counter(filter(_are_figures, zip(origin.sample, age.sample, strict=True)))
+        if not pairs:
+            continue
         is_regular = len(set(pairs.values())) == 1  # once each, or once for each company or line
         is_once = set(pairs.values()) == {1}
         if age.says(names.DEVELOPMENT) and not age.says(names.HANDLING):
@@ -103,6 +110,10 @@ def _axes_of_triangle(columns: list[Column], amount: Column) -> tuple[Column, Co
         elif is_once and _is_staircase(list(pairs)) and _never_falls(origin, amount):
             return origin, age
     return None
+
+
+def _are_figures(cells: tuple[str, str]) -> bool:
+    return all(map(DIGIT.search, cells))
 
 
 def _ages_by_origin(pairs: list[tuple[str, str]]) -> list[set[str]]:

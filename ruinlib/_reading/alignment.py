@@ -24,11 +24,11 @@ _WORD = re.compile(r"\S+")
 # A word with a digit in it.
 _FIGURE = re.compile(r"(?<!\S)[^\s\d]*\d\S*")
 # A line that is only drawn, or only gives units in brackets.
-_RULE_OR_UNITS = re.compile(r"(?:[-=_+ ]|\(\D*?\)|\[\D*?\])*")
+_RULE_OR_UNITS = re.compile(r"(?:[-=_+ ]|\([^\d()]*\)|\[[^\d\[\]]*\])*")
 # Runs of dashes, which show the columns under a header.
 _DASHES = re.compile(r" *[-=]+(?: +[-=]+)+")
 # Two words with padding between them.
-_PADDED = re.compile(r"(\S+) {2,}\S")
+_PADDED = re.compile(r"(?<!\S)(\S+) {2,}\S")
 # The digits that follow a space within a number: the "234,50" of "1 234,50".
 _AFTER_THOUSANDS = re.compile(r"\d{3}\b")
 

@@ -239,11 +239,10 @@ def _as_floats(matrix: Array) -> Array:
 
 
 def _check(example: _Example, mark: str) -> None:
-    if is_missing(example.shape.text):
-        return
     if not example.shape.marks:
-        raise not_a_number(str(example), example.row)
-    if mark not in example.shape.marks:
+        if not is_missing(str(example)):
+            raise not_a_number(str(example), example.row)
+    elif mark not in example.shape.marks:
         raise ValueError(
             f"Row {example.row} has the amount {shown(str(example))}, but the decimal mark is "
             f"{mark!r} elsewhere. Write all amounts in one style, or give decimal (--decimal)."

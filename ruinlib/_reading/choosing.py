@@ -21,6 +21,7 @@ _PLAIN_TIME = re.compile(r"(?:claim ?)?(?:date|datum|dato|data|fecha|year|jahr|a
 # The sizes of these are rules of thumb.
 _FULL_ENOUGH = 0.8  # times the cells of another column of money; with fewer, it may be only a part
 _HIGHEST_GRADE = 10  # whole numbers that go no higher may be a scale of damage, and not money
+_MOST_COUNTS = 2  # columns that are passed over for their content; more suggest another table
 _FEWEST_TO_JUDGE = 5  # cells, for content alone to choose between columns
 
 
@@ -104,7 +105,8 @@ def _unexplained_numbers(columns: list[Column]) -> list[Column]:
     larger = [column for column in found if not column.is_like_counts]
     if len(larger) == 1 and larger[0].is_like_money:
         counts = [column.integers for column in found if column.is_like_counts]
-        if all(len(set(values)) < len(values) >= _FEWEST_TO_JUDGE for values in counts):
+        do_repeat = all(len(set(values)) < len(values) for values in counts)
+        if do_repeat and len(counts) <= _MOST_COUNTS and len(larger[0].cells) >= _FEWEST_TO_JUDGE:
             return larger
     return found
 
@@ -153,8 +155,8 @@ def choose_date(columns: list[Column]) -> Choice:
         others = [
             column for column in _without(times, found) if column.is_dates or found[0].is_years
         ]
-        note = f"Took {found[0]} as the date of loss, and not {listed(others)}." if others else None
-        return Choice(found, note=note)
+        note = f"Took {found[0]} as the date of loss, and not {listed(others)}."
+        return Choice(found, note=note if others else None)
 
     # A column that is empty in the sample may have dates further down.
     empty = [c for c in columns if not c.cells and c.says(names.DATE) and not _is_unrelated(c)]
@@ -172,17 +174,16 @@ def _is_unrelated(column: Column) -> bool:
 
 
 def _best_dates(columns: list[Column]) -> list[Column]:
-    """The columns with the best claim to be the date of loss. Dates are better than years."""
-    dates = [column for column in columns if column.is_dates]
-    years = [column for column in columns if not column.is_dates]
-    if years and all(column.says(names.HANDLING) for column in dates):
-        of_loss = [column for column in years if _is_of_loss(column)]
-        if of_loss:
+    """The finest dates, unless only coarser ones are of the loss; and of those, the likeliest."""
+    days = [column for column in columns if column.is_days]
+    longer = [column for column in _without(columns, days) if column.is_dates]
+    years = _without(columns, days + longer)
+    found = days or longer or years
+    for tier in (days, longer, years):
+        if of_loss := [column for column in tier if _is_of_loss(column)]:
             return of_loss
-    found = dates or years
-    if of_loss := [column for column in found if _is_of_loss(column)]:
-        days = [column for column in of_loss if not column.says(names.MONTH, names.QUARTER)]
-        return days or of_loss
+        if not all(column.says(names.HANDLING) for column in tier):
+            break
     unhandled = [column for column in found if not column.says(names.HANDLING)]
     if len(unhandled) == 1 and _PLAIN_TIME.fullmatch(names.words_of(unhandled[0].name)):
         return unhandled

@@ -8,13 +8,17 @@ from functools import cached_property
 from . import names
 from .cells import DIGIT, is_missing, shown
 from .currencies import is_currency
-from .dates import could_be_year, is_date, numbered_month, numbered_quarter
+from .dates import could_be_year, is_coarse_date, is_date, numbered_month, numbered_quarter
 from .numbers import is_number, rough_value
 
 # A whole number of up to 18 digits, with no sign or grouping, perhaps stored as a float: 2024.0.
 _PLAIN_INTEGER = re.compile(r"([0-9]{1,18})(?:\.0)?")
 # The start of a code such as 0042, which no amount has.
 _LEADING_ZERO = re.compile(r"0[0-9]")
+# A label of a capital letter or two.
+_LETTERS = re.compile(r"[A-Z]{1,2}")
+# The name of a code that many claims share: "Loss code", "Loss zip", but not "Claim code".
+_CODE_OF_A_KIND = re.compile(r"(?<!claim )code|zip|phone|count|cnt")
 # Two digits parted as in a date, anywhere in the cell: the "1/0" of 31/01.
 _DATE_PUNCTUATION = re.compile(r"\d[-/.]\d")
 # The start of a date as a number: a spreadsheet's 45322, a packed 202401, or seconds since 1970.
@@ -155,6 +159,11 @@ class Column:
             return self.mostly(_NUMBERED_DATE.match)
         return self.is_numbered_quarters
 
+    @property
+    def is_days(self) -> bool:
+        """Whether the cells are dates, and are finer than months."""
+        return self.is_dates and not (self.is_numbered_quarters or self.mostly(is_coarse_date))
+
     @cached_property
     def is_numbered_quarters(self) -> bool:
         return self.says(names.QUARTER) and self._always(numbered_quarter)
@@ -200,18 +209,18 @@ class Column:
     @cached_property
     def is_claim_ids(self) -> bool:
         """Whether the name is one such as "Claim no", "Schadennummer", "Claim" or "ID"."""
-        if not self.cells or self.is_quantity or self.is_dates or self.is_years:
+        if not self.cells or self.is_dates or self.is_named_amount or self.is_claim_counts:
             return False
         words = names.words_of(self.name)
         if words in ("id", "ref", "reference"):
             return True
-        if not self.says(names.CLAIM) or self.says(names.CLASSIFIER, names.POLICY, names.EARLIER):
+        if self.says(names.CLAIM_ALONE):  # which may also hold a kind of claim, or a yes or no
+            is_flag = bool(self.integers) and set(self.integers) <= {0, 1}
+            return (self.is_figures and not is_flag) or self._always(_LETTERS.fullmatch)
+        if self.says(names.CLASSIFIER, names.POLICY, names.EARLIER, names.MEASURE, names.COUNTED):
             return False
-        if self.is_claim_counts:
-            return False
-        if self.says(names.IDENTIFIER):
-            return self.has_digits or not words.endswith("code")  # "Loss code" names a cause
-        return " " not in words and self.has_digits
+        is_named = self.says(names.CLAIM) and self.says(names.IDENTIFIER)
+        return is_named and not _CODE_OF_A_KIND.search(words)
 
     @cached_property
     def is_claim_counts(self) -> bool:

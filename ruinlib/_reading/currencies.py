@@ -31,7 +31,7 @@ def _garbled() -> set[str]:
         for encoding in saved_as:
             data = currency.encode(encoding, "replace")
             forms |= {data.decode("cp1252", "replace"), data.decode("latin-1")}
-    return {form for form in forms if "?" not in form}
+    return {form for form in forms if "?" not in form and not form.isnumeric()}
 
 
 _NOT_LATIN = "|".join(map(re.escape, sorted({*_WORDS.split(), *_SIGNS, *_garbled()} - {"$"})))

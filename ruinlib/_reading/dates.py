@@ -92,6 +92,12 @@ def is_date(cell: str) -> bool:
     return len(cell) < _TOO_LONG and spelled_date(cell) is not None
 
 
+def is_coarse_date(cell: str) -> bool:
+    """Whether a cell is a month, a quarter or a financial year."""
+    parts = spelled_date(cell) or numbered_month(cell)
+    return parts is not None and parts.resolution != "day"
+
+
 def could_be_year(number: int) -> bool:
     """Whether a whole number lies among the years in which claims may have been recorded."""
     return 1900 <= number <= 2100

@@ -15,6 +15,7 @@ from .cells import shown
 from .delimiters import SPACES, find_delimiter
 from .encoding import find_encoding
 from .listings import split_listing
+from .markup import Markup
 from .notes import Notes
 from .splitting import split_text
 from .workbooks import WORKBOOK_SIGNATURES, read_sheet
@@ -37,7 +38,7 @@ class File:
 
     Attributes
     ----------
-    delimiter, hidden_rows
+    delimiter, markup
         Of a text file and of a workbook. They are known once the first block has been read.
     names
         None, since the header is somewhere among the rows.
@@ -57,7 +58,7 @@ class File:
     ) -> None:
         _check_file(path)
         self.delimiter = delimiter
-        self.hidden_rows: list[range] = []
+        self.markup = Markup()
         self._path = path
         self._notes = notes
         self._encoding = encoding
@@ -69,7 +70,7 @@ class File:
             head = file.read(_HEAD_BYTES)
             if head.startswith(WORKBOOK_SIGNATURES):
                 self.delimiter = None
-                blocks, self.hidden_rows = read_sheet(file, self._sheet, self._notes)
+                blocks, self.markup = read_sheet(file, self._sheet)
                 yield from blocks
             else:
                 yield from self._text_blocks(file, head)

@@ -5,6 +5,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from .blocks import BLOCK, Block
 from .cells import as_cell
+from .markup import Markup
 
 
 @runtime_checkable
@@ -25,7 +26,7 @@ class Frame:
     delimiter: str | None = None
 
     def __init__(self, frame: Any) -> None:
-        self.hidden_rows: list[range] = []
+        self.markup = Markup()
         self._columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
         self._length = len(frame)
         names = [_name(label) for label in frame.columns]

@@ -15,7 +15,7 @@ _STATISTIC = r"^(?:mean|average|avg|median|m(?:ax|in)(?:imum)?|count|std|stdev|s
 _FILLER = r"[\W\d_]|\b(?:grand|g[eé]n[eé]ral\w*|sous|all|of|for|claims|amount|paid|eur|usd|gbp)\b"
 
 # What parts the texts in a line of a listing: padding, or a word with a digit.
-_BETWEEN_TEXTS = re.compile(r" {2,}|\S*\d\S*")
+_BETWEEN_TEXTS = re.compile(r" {2,}|(?<!\S)[^\s\d]*\d\S*")
 _LETTER = re.compile(r"[^\W\d_]")
 SUMMARY = re.compile(f"{_TOTAL}|{_STATISTIC}", re.IGNORECASE)
 _HAS_TOTAL = re.compile(_TOTAL, re.IGNORECASE)

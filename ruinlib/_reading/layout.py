@@ -14,7 +14,7 @@ from .dates import is_date
 from .labels import Label, label_of, says_total
 from .names import CLASSIFIER, DATE, IDENTIFIER, MONEY, YEAR, says
 from .numbers import is_number
-from .remarks import is_rule
+from .remarks import is_furniture, is_rule, is_units
 
 # A year from 1900 to 2099, which may be the name of a column.
 _YEAR_AS_NAME = re.compile(r"(?:19|20)\d\d")
@@ -75,6 +75,10 @@ def _is_value(cell: str) -> bool:
 def _is_comment(cells: list[str]) -> bool:
     """A row such as "#A17,250.00" is a claim with an odd ID."""
     return is_comment(cells[0]) and (cells[0][1:2] in " #" or not any(map(is_number, cells)))
+
+
+def _is_remark(cells: list[str]) -> bool:
+    return _is_comment(cells) or is_rule(cells) or is_units(cells) or is_furniture(cells)
 
 
 def _cell(cells: list[str], index: int) -> str:
@@ -183,7 +187,7 @@ def _has_numbers_for_names(row: list[str]) -> bool:
 
 def _ordinary_rows(rows: list[list[str]], header: list[str] | None) -> list[list[str]]:
     """Leave out comments, repeats of the header, and totals unless there is nothing else."""
-    rows = [row for row in rows if row != header and not _is_comment(row) and not is_rule(row)]
+    rows = [row for row in rows if row != header and not _is_remark(row)]
     return [row for row in rows if label_of(row) <= Label.MENTION] or rows
 
 

@@ -72,8 +72,8 @@ MEASURE = _vocabulary(
 # A number that identifies, counts or classifies: "Claim no", "Postcode", "Cause".
 IDENTIFIER = _vocabulary(
     r"# (?:claim|policy|loss|schaden?|skade)(?:id|no|nr|nb|num|ref)\b nummer anzahl 编号 番号",
-    """id idpol no nr nb num n° number numero numer nombre aantal antal ref reference code zip
-    postcode key row rownames unnamed count cnt phone номер""",
+    """id uid uuid idpol no nr nb num n° number numero numer nombre aantal antal ref reference code
+    zip postcode key row rownames unnamed count cnt phone номер""",
 )
 # A word that often names such a number, but may only qualify an amount: "Policy", "Age".
 CLASSIFIER = _vocabulary("", "policy index age month quarter week type status cause flag class")
@@ -112,7 +112,7 @@ UNRELATED = _vocabulary(
     model manufact built construc baujahr bouwjaar bygge fabrica immatric matricul zulassung
     produkc vintage licen[cs] founded purchase incept expir renewal valuation stichtag
     develop abwicklung registration_year year_of_(?:first_)?reg first_reg""",
-    r"""dob yob born build make as_?of as_at extract(?:ed)? exported updated dev since years
+    r"""dob yob born build make as_?of as_at extract(?:ed)? exported updated dev since years hired?
     (?:auto|car|veh|vehicle|vehicule|vehiculo|veicolo|fahrzeug)(?:_reg\w*)?
     (?:policy|cover|contract)_(?:start|end|bind|issue|effective) effective""",
 )
@@ -124,8 +124,10 @@ PERIOD = _vocabulary("period")
 # A claim, as the thing that a column identifies or counts.
 CLAIM = _vocabulary(
     r"claim(?!ant) schade skade skador sinist siniest szkod vahinko убыт 赔案",
-    "clm loss losses case file dossier expediente",
+    "clm loss losses incident case file dossier expediente",
 )
+# The same as a whole name, with no word such as "number".
+CLAIM_ALONE = re.compile(r"^(?:claim|case|file|dossier|sinistr[eo]|siniestro|schadenfall)$")
 # A number of things: "Claim count", "nclaims", "Anzahl Schäden".
 COUNT = _vocabulary(
     r"count\b anzahl zahl\b aantal antal liczba freq \bn(?:um|b|o)?claims? claimnb",

@@ -23,13 +23,13 @@ class Notes:
         self.doubts.append(note)
 
 
-def ask(questions: list[str]) -> ValueError:
-    """One error for all that is open, so that one more run can settle it."""
-    questions = list(dict.fromkeys(questions))
-    if len(questions) == 1:
-        return ValueError(questions[0])
-    numbered = [f"({k}) {question}" for k, question in enumerate(questions, start=1)]
-    return ValueError("\n".join([f"The file leaves {len(questions)} questions open.", *numbered]))
+def ask(questions: Sequence[str | None], asides: Sequence[str | None]) -> ValueError:
+    """One error for all the questions, with the asides after them. None stands for nothing."""
+    lines = list(filter(None, questions))
+    if len(lines) > 1:
+        numbered = [f"({k}) {question}" for k, question in enumerate(lines, start=1)]
+        lines = [f"The file leaves {len(lines)} questions open.", *numbered]
+    return ValueError("\n".join([*lines, *filter(None, asides)]))
 
 
 def in_rows(rows: Sequence[int] | Array) -> str:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,63 +12,20 @@ from .._foundations.errors import warn
 from .aggregates import report_repeats
 from .amounts import Amounts, decimal_clue
 from .cells import is_missing, shown
-from .columns import Column
-from .currencies import currency_code, is_currency
+from .claims import Claims
 from .dates import Resolution
-from .dating import order_question, parse_dates
+from .dating import parse_dates
 from .files import File
 from .frames import DataFrame, Frame
 from .grouping import earliest_dates, find_groups, net_amounts
-from .notes import Notes, ask, counted, in_rows, listed
+from .notes import Notes, counted, in_rows, listed
+from .questions import refuse_if_open
+from .reports import left_out_note, report_layout, report_markup, report_totals
 from .selecting import select
-from .strings import Coded
 from .table import Table, Wanted, read_table
 from .totals import find_totals
 
-_MOST_CURRENCIES_LISTED = 3  # to keep a message short
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Claims:
-    """What `read_claims` found in a file.
-
-    Rows are numbered as in the file, from 1, and those of a data frame by position, from 1.
-    Every row that is not blank is in just one of `used`, `missing`, `zero`, `negative`
-    and `skipped`.
-
-    Attributes
-    ----------
-    amounts : ndarray
-        The positive amounts, in the file's order.
-    dates : ndarray of datetime64, or None
-        The date of each, with NaT where it is missing. A month, a quarter or a year is
-        its first day.
-    resolution : {"day", "month", "quarter", "year"} or None
-        How fine the dates are.
-    missing, zero, negative : tuple of int
-        The rows whose amounts were left out. With `group_by`, the last two hold the rows
-        of the claims that add up to zero or less.
-    notes : tuple of str
-        Which columns were used, and everything that was skipped or assumed.
-    used : ndarray of int
-        The rows that make up the claims: one for each, unless they were grouped.
-    skipped : tuple of int
-        The header, titles, remarks, totals, and the rows that `where` did not keep.
-    """
-
-    amounts: Array
-    dates: Array | None
-    resolution: Resolution | None
-    missing: tuple[int, ...]
-    zero: tuple[int, ...]
-    negative: tuple[int, ...]
-    notes: tuple[str, ...]
-    used: Array = field(default_factory=lambda: np.empty(0, int))
-    skipped: tuple[int, ...] = ()
-
-    def __repr__(self) -> str:
-        headline = f"{self.amounts.size:,} claims, {self.amounts.sum():,.2f} in total."
-        return "\n".join([headline, *self.notes])
+__all__ = ["Claims", "read_claims"]
 
 
 def read_claims(
@@ -163,12 +119,13 @@ def read_claims(
     notes = Notes()
     source = _source(path, notes, encoding, delimiter, decimal, sheet)
     table = read_table(source, Wanted(amount, date, group_by, where or {}))
-    _report_layout(table, notes)
+    report_layout(table, notes)
     unwanted = select(table.body, table.conditions, notes)
 
     values = _read_amounts(table, decimal, day_first, source.delimiter, notes)
     is_total = _mark_totals(table, values, notes)
     skipped = _skipped_rows(table, unwanted, table.body.rows[is_total])
+    report_markup(source.markup, table, table.body.rows[~is_total], notes)
     is_counted = ~is_total & ~np.isnan(values)
     missing = table.body.rows[~is_total & np.isnan(values)]
     table.body.keep(is_counted)
@@ -182,14 +139,12 @@ def read_claims(
         "zero": tuple(rows[sizes[groups] == 0].tolist()),
         "negative": tuple(rows[sizes[groups] < 0].tolist()),
     }
-    reports = [_report(kind, found, table) for kind, found in left_out.items() if found]
+    reports = [left_out_note(kind, found, table) for kind, found in left_out.items() if found]
     if not is_used.any():
         problem = f"There is no positive amount in {listed(table.amount.columns)}."
-        unsaved = [note for note in notes.everything if note.startswith("Formulas")]
-        raise ValueError(" ".join([problem, *reports, *unsaved]))
+        raise ValueError(" ".join([problem, *notes.doubts, *reports]))
 
     dates, resolution = _read_dates(table, groups, is_used, day_first, notes)
-    _report_hidden(source.hidden_rows, rows[is_used], notes)
     if sign := table.sign_of_totals():
         notes.doubt(sign)
     for report in reports:
@@ -233,21 +188,6 @@ def _source(
     )
 
 
-def _report_layout(table: Table, notes: Notes) -> None:
-    amounts = " + ".join(map(str, table.amount.columns))
-    dates = f", and dates from {table.date.columns[0]}" if table.date.columns else ""
-    notes.everything.insert(0, f"Amounts are from {amounts}{dates}.")
-    for note in filter(None, [table.amount.note, table.date.note]):
-        notes.add(note)
-    if remarks := sorted(table.body.remarks):
-        notes.add(f"Skipped titles, headings or remarks in {in_rows(remarks)}.")
-    if remarks := sorted(table.body.doubtful_remarks):
-        notes.doubt(
-            f"Skipped text with a figure in it, outside the table, in {in_rows(remarks)}. "
-            "If that is a claim, write it as the others are."
-        )
-
-
 def _skipped_rows(table: Table, unwanted: Array, totals: Array) -> tuple[int, ...]:
     remarks = table.body.remarks + table.body.doubtful_remarks
     return tuple(sorted([*table.header_rows, *remarks, *unwanted.tolist(), *totals.tolist()]))
@@ -260,64 +200,20 @@ def _read_amounts(
     body, columns = table.body, table.amount.columns
     clue = decimal_clue(table.columns, columns, delimiter)
     amounts = Amounts(body.amounts, body.places, body.rows, decimal, clue)
-
-    questions = [table.amount.question, table.date.question, amounts.question()]
-    questions += [_currency_question(c, body.texts[c].at(body.places)) for c in table.currencies]
-    if any(questions):
-        raise _all_questions(table, questions, day_first)
+    refuse_if_open(table, amounts, day_first)
 
     parts = amounts.values()
     is_absent = np.isnan(parts)
     is_partial = is_absent.any(axis=0) & ~is_absent.all(axis=0)
     if is_partial.any():
-        notes.add(f"Took an empty part of the amount as 0, in {in_rows(body.rows[is_partial])}.")
+        notes.doubt(f"Took an empty part of the amount as 0, in {in_rows(body.rows[is_partial])}.")
     return np.where(is_absent.all(axis=0), np.nan, np.nansum(parts, axis=0))
-
-
-def _currency_question(column: Column, cells: Coded) -> str | None:
-    codes = sorted({currency_code(cell) for cell in cells.texts if is_currency(cell)})
-    if len(codes) < 2:
-        return None
-    return (
-        f"The amounts are in more than one currency: {column} has "
-        f"{listed(codes, _MOST_CURRENCIES_LISTED)}. Keep one with where (--where), or convert "
-        "them first and remove that column."
-    )
-
-
-def _all_questions(table: Table, questions: list[str | None], day_first: bool | None) -> ValueError:
-    """Add what would be asked next, and what the user should know before answering."""
-    if day_first is None:
-        orders = (order_question(cells, column) for column, cells in table.body.dates.items())
-        questions = [*questions, next(filter(None, orders), None)]
-    message = str(ask([question for question in questions if question]))
-    if table.date.columns and table.date.note:
-        message += f" The dates would be from {table.date.columns[0]}, unless date (--date) says."
-    if sign := table.sign_of_totals():
-        message += f" {sign}"
-    return ValueError(message)
 
 
 def _mark_totals(table: Table, values: Array, notes: Notes) -> Array:
     """For each row of the body, whether it is a total."""
-    rows = table.body.rows
     totals = find_totals(table.body, values)
-    if totals.proven:
-        notes.add(f"Skipped totals in {in_rows(rows[totals.proven])}.")
-    if totals.unproven:
-        notes.doubt(
-            f"Skipped totals that do not add up, in {in_rows(rows[totals.unproven])}. "
-            "Check that no claim is missing from the file, and that these are not claims."
-        )
-    if totals.doubtful:
-        notes.doubt(
-            f"Kept as claims what may be totals, in {in_rows(rows[totals.doubtful])}. "
-            "Delete any that are."
-        )
-    if totals.of_a_kind:
-        notes.add(
-            f"Took a word such as Total for a kind of claim, in {in_rows(rows[totals.of_a_kind])}."
-        )
+    report_totals(totals, table.body.rows, notes)
     is_total = np.zeros(values.size, dtype=bool)
     is_total[totals.proven + totals.unproven] = True
     return is_total
@@ -361,19 +257,3 @@ def _read_dates(
     if np.isnat(dates).any():
         notes.add(f"Kept the claims that have no date, in {in_rows(rows[np.isnat(dates)])}.")
     return dates, resolution
-
-
-def _report_hidden(hidden: list[range], used: Array, notes: Notes) -> None:
-    bounds = np.searchsorted(used, [(rows.start, rows.stop) for rows in hidden])
-    found = sorted(row for start, stop in bounds for row in used[start:stop].tolist())
-    if found:
-        notes.doubt(
-            f"Counted {counted(len(found), 'hidden row')} of the sheet: {in_rows(found)}. "
-            "To leave rows out, delete them or use where (--where)."
-        )
-
-
-def _report(kind: str, rows: Sequence[int], table: Table) -> str:
-    if table.keys and kind != "missing":
-        return f"Left out the claims whose sum is {kind}, in {in_rows(rows)}."
-    return f"Left out {counted(len(rows), f'{kind} amount')}, in {in_rows(rows)}."

@@ -68,8 +68,7 @@ def read_table(source: File | Frame, wanted: Wanted) -> Table:
         ]
         amount, date = _choose(columns, wanted, keys)
         if not amount.columns:
-            questions = [sign_of_totals(columns, []), amount.question, date.question]
-            raise ask([question for question in questions if question])
+            raise ask([amount.question, date.question], [sign_of_totals(columns, [])])
         others = [column for column in columns if column not in amount.columns]
         ids = None if keys else claim_ids(others)
         currencies = [column for column in others if column.is_currencies]

@@ -25,6 +25,7 @@ _BARE_TOLERANCE = 1e-9  # relative: with no label the sum is the only evidence, 
 _STATISTIC_TOLERANCE = 0.01  # relative: a mean is often shown to three digits
 _NEAR_THE_SUM = 0.05  # relative: a labelled row at the foot that is this close is no single claim
 _FEWEST_ROWS = 5  # for the last to be tried with no other sign; fewer may add up by chance
+_MOST_STATISTICS = 12  # rows at the foot; to try more would take time for nothing
 _MOST_DOUBTFUL = 3  # labelled rows that may fail to add up before the label itself is doubted
 
 
@@ -86,7 +87,7 @@ def _suspects(body: Body) -> dict[int, Suspect]:
         suspect = body.suspects[number]
         if i == n or body.rows[i] != number:  # it was not among the rows asked for
             continue
-        if suspect.label is Label.MENTION and suspect.is_complete:  # "a total of three windows"
+        if suspect.label is Label.MENTION and suspect.is_complete:
             continue
         if suspect.label > Label.NONE or suspect.is_bare or n >= _FEWEST_ROWS:
             suspects[i] = suspect
@@ -128,6 +129,8 @@ def _agrees(value: float, total: float, label: Label) -> bool:
 
 def _is_statistic(values: Array, i: int, suspect: Suspect, totals: Totals) -> bool:
     """Whether the row at place i has the statistic that it names, of the claims above it."""
+    if values.size - i > _MOST_STATISTICS:
+        return False
     claims = np.delete(values[:i], totals.proven + totals.unproven)
     claims = claims[~np.isnan(claims)]
     if claims.size < 2:

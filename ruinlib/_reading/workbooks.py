@@ -8,7 +8,6 @@ from typing import IO, Any
 from .blocks import BLOCK, Block
 from .cells import as_cell, shown
 from .markup import OLD_OFFICE_SIGNATURE, ZIP_SIGNATURE, Markup, TooLargeError, markup_of
-from .notes import Notes, in_rows
 from .numbers import is_number
 
 WORKBOOK_SIGNATURES = (ZIP_SIGNATURE, OLD_OFFICE_SIGNATURE)
@@ -23,10 +22,8 @@ class _WhichSheetError(ValueError):
     """The user must choose the sheet."""
 
 
-def read_sheet(
-    file: IO[bytes], wanted: str | None, notes: Notes
-) -> tuple[Iterator[Block], list[range]]:
-    """The rows of a sheet, and the numbers of those that are hidden.
+def read_sheet(file: IO[bytes], wanted: str | None) -> tuple[Iterator[Block], Markup]:
+    """The rows of a sheet, and its markup.
 
     The sheet is the one with this name, or else the one visible sheet that has numbers.
     """
@@ -48,14 +45,7 @@ def read_sheet(
     except BaseException as error:  # damage fails in many ways, and Rust's panic is no Exception
         reason = shown(str(error), _SHOWN_ERROR_LENGTH)
         raise ValueError(f"This is not a readable workbook: {reason}.") from None
-
-    if markup.unsaved:
-        rows = sorted({row for row, _ in markup.unsaved})
-        notes.add(
-            f"Formulas have no saved value in {in_rows(rows)}. To compute them, open the workbook "
-            "in a spreadsheet program and save it."
-        )
-    return _blocks(_rows(sheet, markup)), markup.hidden
+    return _blocks(_rows(sheet, markup)), markup
 
 
 def _load(file: IO[bytes], wanted: str | None) -> tuple[Any, Markup]:
