@@ -154,7 +154,6 @@ def _sign_of_policies(columns: list[Column], amount: Column) -> str | None:
     if not (counts or policies or small):
         return None
     is_paid = [is_number(cell) and rough_value(cell) > 0 for cell in amount.sample]
-    is_often_unpaid = is_paid.count(False) >= _CLAIM_FREE_SHARE * len(is_paid)
 
     for column in counts + small:
         pairs = [
@@ -166,6 +165,7 @@ def _sign_of_policies(columns: list[Column], amount: Column) -> str | None:
         if not behind_amounts or min(behind_amounts) == 0:
             continue  # it counts something other than the claims of its row
         # With an unknown name, it must be zero in just the rows that have no amount.
+        is_often_unpaid = len(behind_amounts) <= (1 - _CLAIM_FREE_SHARE) * len(pairs)
         tracks_amount = is_often_unpaid and all(count == 0 for count, paid in pairs if not paid)
         if column in counts or (tracks_amount and not column.says(names.MEASURE, names.COUNTED)):
             if max(behind_amounts) == 1:
@@ -173,6 +173,9 @@ def _sign_of_policies(columns: list[Column], amount: Column) -> str | None:
             return f"{column} counts up to {max(behind_amounts):,.0f} claims in one row"
 
     for column in policies:
+        rows = zip(column.sample, is_paid, strict=True)
+        paid_or_not = [paid for cell, paid in rows if cell and " " not in cell]
+        is_often_unpaid = paid_or_not.count(False) > max(_CLAIM_FREE_SHARE * len(paid_or_not), 1)
         is_one_each = len(set(column.cells)) == len(column.cells)
         if is_often_unpaid and (column.says(names.EXPOSURE) or is_one_each):
             return f"The table has {column}, and many rows without a claim"

@@ -17,20 +17,23 @@ from .currencies import is_currency
 from .dates import is_date
 from .labels import is_summary_line
 from .numbers import is_number
+from .remarks import is_furniture
 
 Span = tuple[int, int]  # of places in a line, as in a slice
 
+_WIDE_GAP = re.compile(r" {2,}")
+_WIDELY_PARTED = re.compile(r"\S+(?: \S+)*")
 _WORD = re.compile(r"\S+")
+# Words with single spaces between them, but not from a letter on to a number with decimals.
+_PHRASE = re.compile(r"\S+(?:(?!(?<=[a-z:]) \S*\d[.,]\d) \S+)*")
 # A word with a digit in it.
 _FIGURE = re.compile(r"(?<!\S)[^\s\d]*\d\S*")
 # A line that is only drawn, or only gives units in brackets.
 _RULE_OR_UNITS = re.compile(r"(?:[-=_+ ]|\([^\d()]*\)|\[[^\d\[\]]*\])*")
 # Runs of dashes, which show the columns under a header.
 _DASHES = re.compile(r" *[-=]+(?: +[-=]+)+")
-# Two words with padding between them.
-_PADDED = re.compile(r"(?<!\S)(\S+) {2,}\S")
-# The digits that follow a space within a number: the "234,50" of "1 234,50".
-_AFTER_THOUSANDS = re.compile(r"\d{3}\b")
+# The name of a column of currencies.
+_CURRENCY_NAME = re.compile(r"cc?y|cur|w[aä]e?hr|devis|valut|moned|unit", re.IGNORECASE)
 
 _LINES_JUDGED = 2000  # to decide which strips belong together; all lines decide where they lie
 _STRIPS_IN_A_DATE = 6  # at most: "Wed, 17 Feb 2024 09:30 AM"
@@ -46,12 +49,26 @@ class Alignment:
 
     def cut(self, line: str) -> list[str] | None:
         """The cells of a line, or None if it does not keep to the columns."""
-        if line not in self.lines and DIGIT.search(line) and not is_summary_line(line):
-            return None  # "Page 1 of 3" may fit by chance
+        if line not in self.lines:
+            if is_summary_line(line):
+                return self._place_phrases(line)
+            has_gap = "  " in line.strip() or any(map(is_missing, line.split()))
+            if DIGIT.search(line) or not has_gap:  # a remark may fit by chance
+                return None
         cuts = [end for _, end in self.columns[:-1]]
         if any(line[cut : cut + 1].strip() for cut in cuts):
             return None
         return [line[start:end].strip() for start, end in itertools.pairwise([0, *cuts, None])]
+
+    def _place_phrases(self, line: str) -> list[str]:
+        """Put a number in the column where it ends, and a label in the one where it starts."""
+        cells = [""] * len(self.columns)
+        for phrase in _PHRASE.finditer(line):
+            place = phrase.end() - 1 if is_number(phrase[0]) else phrase.start()
+            distances = [max(start - place, place - end, 0) for start, end in self.columns]
+            k = distances.index(min(distances))
+            cells[k] = f"{cells[k]} {phrase[0]}".strip()
+        return cells
 
 
 def find_alignment(lines: list[str]) -> Alignment | None:
@@ -63,6 +80,8 @@ def find_alignment(lines: list[str]) -> Alignment | None:
         return None
     if not any("  " in line or line.startswith(" ") for line in table):
         return None
+    if _wide_gaps_suffice(header, records):
+        return None
     strips = _Strips(header, records[:_LINES_JUDGED])
     columns = strips.columns(_filled_spans(table))
     if len(columns) < 2 or any(strips.is_padded_within(column) for column in columns):
@@ -70,12 +89,40 @@ def find_alignment(lines: list[str]) -> Alignment | None:
     return Alignment(columns, set(table))
 
 
+def _wide_gaps_suffice(header: str, records: list[str]) -> bool:
+    """Whether runs of two spaces split every line alike, and leave no two columns together."""
+    rows = [_WIDE_GAP.split(line.strip()) for line in records]
+    width = len(rows[0])
+    names = _WIDE_GAP.split(header.strip()) if header else ["any name"] * width
+    if width < 2 or any(len(row) != width for row in [names, *rows]):
+        return False
+    first = [cell.span() for cell in _WIDELY_PARTED.finditer(records[0])]
+    for name in _WIDELY_PARTED.finditer(header):
+        n_under = sum(start < name.end() and name.start() < end for start, end in first)
+        if " " in name[0] and n_under > 1:  # it may be two names
+            return False
+    columns = zip(*rows[:_LINES_JUDGED], strict=True)
+    pairs = zip(names, columns, strict=True)
+    return not any(" " in name and all(map(_may_be_two, cells)) for name, cells in pairs)
+
+
+def _may_be_two(cell: str) -> bool:
+    """Whether a cell may be two that have one space between them."""
+    words = cell.split()
+    if len(words) < 2:
+        return False
+    if is_number(cell):
+        return sum(map(is_number, words)) > 1
+    follows_time = any(":" in word for word in words[:-1]) and words[-1] not in ("AM", "PM")
+    return follows_time or not is_date(cell)
+
+
 def _header_and_records(lines: list[str]) -> tuple[str, list[str]]:
     """The header is "" if there is none."""
     figures = {
         k: [word.span() for word in _FIGURE.finditer(line)]
         for k, line in enumerate(lines)
-        if DIGIT.search(line) and not is_comment(line)
+        if DIGIT.search(line) and not is_comment(line) and not is_furniture([line])
     }
     # Numbers line up by their ends or by their starts.
     starts = Counter(start for spans in figures.values() for start, _ in spans)
@@ -90,7 +137,7 @@ def _header_and_records(lines: list[str]) -> tuple[str, list[str]]:
     # A total's label may run across several columns.
     places = [k for k in places if in_line[k] >= usual or not is_summary_line(lines[k])]
     # A title's figure may line up by chance, but then the header follows it.
-    while len(places) > 1 and in_line[places[0]] < usual and _has_text(lines, *places[:2]):
+    while len(places) > 1 and _is_title(lines, *places[:2], lines[places[-1]]):
         places.pop(0)
     if not places:
         return "", []
@@ -104,8 +151,14 @@ def _header_and_records(lines: list[str]) -> tuple[str, list[str]]:
     return header, records
 
 
-def _has_text(lines: list[str], after: int, before: int) -> bool:
-    return not all(map(_RULE_OR_UNITS.fullmatch, lines[after + 1 : before]))
+def _is_title(lines: list[str], place: int, following: int, record: str) -> bool:
+    """Whether a header lies between a line and the following record, and none lies above it."""
+
+    def is_header(line: str) -> bool:
+        is_text = not DIGIT.search(line) and not _RULE_OR_UNITS.fullmatch(line)
+        return is_text and _spans_table(line, record) and not any(map(is_missing, line.split()))
+
+    return any(map(is_header, lines[place:following])) and not any(map(is_header, lines[:place]))
 
 
 def _spans_table(line: str, record: str) -> bool:
@@ -141,8 +194,8 @@ class _Strips:
 
     def is_padded_within(self, span: Span) -> bool:
         """Whether a cell has padding inside it, which shows that two columns have run together."""
-        padded = [found[1] for cell in self._cells(span) if (found := _PADDED.search(cell))]
-        return not all(map(is_currency, padded))
+        padded = [_WIDE_GAP.split(cell) for cell in self._cells(span) if "  " in cell]
+        return not all(len(parts) == 2 and is_currency(parts[0]) for parts in padded)
 
     def _cells(self, span: Span) -> list[str]:
         """The cells of the records that are not missing."""
@@ -194,12 +247,12 @@ class _Strips:
         lefts, rights = self._cells(left), self._cells(right)
         if not (lefts and rights and self._all((left[0], right[1]), is_number)):
             return False
-        both_named = self._name(left) and self._name(right)
-        if not all(map(_AFTER_THOUSANDS.match, rights)) and not all(map(DIGIT.search, lefts)):
-            return not both_named
-        if len(lefts) < len(rights) or any(cell.startswith("0") for cell in rights):
+        figures = [cell for cell in lefts if DIGIT.search(cell)]
+        if not figures or not any(map(DIGIT.search, rights)):  # one strip is the currency
+            return not _CURRENCY_NAME.match(self._name(right if figures else left))
+        if len(figures) < len(rights) or any(cell.startswith("0") for cell in rights):
             return True
-        return not both_named and not _count_up(lefts)
+        return not (self._name(left) and self._name(right)) and not _count_up(lefts)
 
     def _leans_right(self, left: Span, right: Span) -> bool:
         return self._is_left_over(left, beside=right)
@@ -215,8 +268,10 @@ class _Strips:
         whole = (left[0], right[1])
         if not any(line[slice(*strip)].strip() for line in self.records):
             return "  " not in self._name(whole) and bool(self._name(beside))
-        if not self.header or self._name(strip) or self.is_padded_within(whole):
+        if self._name(strip) or self.is_padded_within(whole):
             return False
+        if not self.header:
+            return not any(map(DIGIT.search, self._cells(whole)))
         is_row_numbers = strip[0] == 0 and self._all(strip, str.isdigit)
         is_value = self._all(beside, is_number) or self._all(beside, is_date)
         return not (is_row_numbers or is_value or self._all(strip, is_date))

@@ -18,6 +18,8 @@ _ONE_COLUMN = "\t"  # the delimiter for lines that are not to be split
 
 # Two words with padding between them.
 _PADDED = re.compile(r"\S  +\S")
+# The same with a figure on one side, and no comma or quotation mark at the gap.
+_PADDED_FIGURE = re.compile(r'^[^"]*(?:\d(?: €)?  +[^\s,"]|[^\s,"]  +[£$€]?\d)')
 # Digits parted by each mark, which may be one number or several: "520,72", "72 520.5".
 _PARTED_DIGITS = {
     ",": re.compile(r"\d+(?:,\d+)+(?:\.\d+)?"),
@@ -30,6 +32,7 @@ _QUOTED = re.compile(r'".*?"')
 
 # The sizes of these are rules of thumb.
 _TITLE_SHARE = 0.25  # of the lines with digits, passed over since titles may have digits too
+_MOST_TITLES = 5  # lines with digits, above the first line without any
 _ONE_NUMBER_SHARE = 0.6  # of the lines must be numbers in a single column; the rest may be remarks
 _LINES_SEARCHED = 50  # for a comma that is not inside a number
 _SHORTEST_COUNT = 3  # rows that count upwards by one; two may do so by chance
@@ -40,7 +43,8 @@ def find_delimiter(lines: list[str], decimal: str | None) -> str:
     lines = [line for line in lines if line.strip()]
     if any(DIGIT.search(line) and not is_comment(line) for line in lines):  # or IDs begin with #
         lines = [line for line in lines if not is_comment(line)]
-    data = _data_lines(lines)
+    data = below_titles(lines)
+    data = data[int(_TITLE_SHARE * len(data)) :]
     for delimiter in ("\t", ";", "|"):
         if _splits_most(data, delimiter):
             return delimiter
@@ -52,12 +56,12 @@ def find_delimiter(lines: list[str], decimal: str | None) -> str:
     return _commas_or_spaces(data, headings=[line for line in lines if not DIGIT.search(line)])
 
 
-def _data_lines(lines: list[str]) -> list[str]:
-    """The lines with digits, but for the first few, since titles may have digits too."""
+def below_titles(lines: list[str]) -> list[str]:
+    """The lines with digits, less any few that lie above a header, since titles have digits too."""
+    lines = [line for line in lines if line.strip()]
     data = [line for line in lines if DIGIT.search(line)]
-    above_header = list(itertools.takewhile(DIGIT.search, lines))
-    n_titles = len(above_header) if len(above_header) < len(data) / 2 else 0
-    return data[max(n_titles, int(_TITLE_SHARE * len(data))) :]
+    n_above = len(list(itertools.takewhile(DIGIT.search, lines)))
+    return data[n_above:] if n_above <= min(_MOST_TITLES, len(data) / 2) else data
 
 
 def _is_padded_numbers(line: str) -> bool:
@@ -91,6 +95,8 @@ def _commas_or_spaces(lines: list[str], headings: list[str]) -> str:
         has_names = _has_several_names(_BRACKETED.sub("", heading)) and ", " not in heading
         if has_names and _count_cells(heading, ",") in n_cells:
             return ","
+    if sum(bool(_PADDED_FIGURE.search(line)) for line in lines) > len(lines) / 2:
+        return SPACES
     words = [word for line in lines[:_LINES_SEARCHED] for word in line.split()]
     within_numbers = all(is_number(word) for word in words if "," in word)
     is_listing = len(n_cells) > 1 or any(map(_PADDED.search, headings))

@@ -10,7 +10,9 @@ _TOTAL = (
     r"|всего|合计|合計|总计|小计|小計)\b(?![ -](?:loss|theft|write))"
 )
 # A whole cell that names a statistic: "Mean", "Max:".
-_STATISTIC = r"^(?:mean|average|avg|median|m(?:ax|in)(?:imum)?|count|std|stdev|sd):?$"
+_STATISTIC = (
+    r"^(?:mean|average|avg|median|m(?:ax|in)(?:imum)?|count|std|stdev|sd|all(?: claims)?):?$"
+)
 # What may stand beside the word in a cell that is nothing but a label: "Grand total (EUR):".
 _FILLER = r"[\W\d_]|\b(?:grand|g[eé]n[eé]ral\w*|sous|all|of|for|claims|amount|paid|eur|usd|gbp)\b"
 

@@ -145,7 +145,9 @@ def _count_filled(row: list[str]) -> int:
 
 def _could_be_header(row: list[str], value_columns: list[int], width: int) -> bool:
     """Whether a row has text, and no value, in the value columns."""
-    if is_rule(row):
+    is_lone = not any(row[1:]) and width > 2
+    is_title = is_lone or (len(row) < max(width - 1, 2) <= width and DIGIT.search("".join(row)))
+    if is_title or is_rule(row):
         return False
     if is_comment(row[0]):  # it must then name every column, or all but the row numbers
         names = row[1:] if row[0] == "#" else row

@@ -13,8 +13,12 @@ from collections.abc import Iterator
 
 from .alignment import find_alignment
 from .blocks import BLOCK, Block
-from .cells import DIGIT, is_comment
+from .cells import is_comment
+from .dates import is_date
+from .delimiters import below_titles
 from .labels import is_summary_line
+from .numbers import is_number
+from .remarks import holds_amount, is_furniture
 
 # A place outside quotation marks: an even number of them follows it.
 _UNQUOTED = r'(?=(?:[^"]*"[^"]*")*[^"]*$)'
@@ -33,21 +37,33 @@ def split_listing(lines: list[str]) -> Iterator[Block]:
 
 def _rows(lines: list[str]) -> Iterator[list[str]]:
     alignment = find_alignment(lines)
-    gap = _WIDE_GAP if alignment else _best_gap(lines[:BLOCK])
+    data = [line for line in below_titles(lines[:BLOCK]) if not is_comment(line)]
+    data = [line for line in data if not (is_summary_line(line) or is_furniture([line]))]
+    widely_split = [cells for line in data if len(cells := _split(line, _WIDE_GAP)) > 1]
+    has_wide_gaps = alignment is not None or len(widely_split) > len(data) / 2
+    patterns = Counter(map(_pattern, widely_split))
+    usual = max(patterns, key=patterns.__getitem__, default=())
+
+    has_begun = False  # whether the titles are past
     for line in lines:
-        cells = alignment.cut(line) if alignment else None
-        yield cells or _split(line, gap)
+        if is_furniture([line]):
+            yield [line]
+        elif alignment and (cells := alignment.cut(line)):
+            yield cells
+        elif not has_wide_gaps:
+            yield _split(line, _ANY_GAP)
+        else:
+            cells = _split(line, _WIDE_GAP)
+            may_be_row = len(cells) < len(usual) and (has_begun or holds_amount([line]))
+            if may_be_row and _pattern(words := _split(line, _ANY_GAP)) == usual:
+                cells = words  # a long value has narrowed its gap
+            has_begun = has_begun or len(cells) > 1
+            yield cells
 
 
-def _best_gap(lines: list[str]) -> re.Pattern[str]:
-    """Wide gaps if they split most lines, unless all gaps give the more regular table."""
-    data = [line for line in lines if DIGIT.search(line) and not is_comment(line)]
-    data = [line for line in data if not is_summary_line(line)] or data
-    if not data:
-        return _ANY_GAP
-    [(wide_width, n_wide)] = Counter(len(_split(line, _WIDE_GAP)) for line in data).most_common(1)
-    [(_, n_any)] = Counter(len(_split(line, _ANY_GAP)) for line in data).most_common(1)
-    return _WIDE_GAP if wide_width > 1 and n_wide >= n_any else _ANY_GAP
+def _pattern(cells: list[str]) -> tuple[tuple[bool, bool], ...]:
+    """Whether each cell is a date, and whether it is a number."""
+    return tuple((is_date(cell), is_number(cell)) for cell in cells)
 
 
 def _split(line: str, gap: re.Pattern[str]) -> list[str]:

@@ -152,8 +152,8 @@ _ASIDE = re.compile(r"\bto date\b|\bper \w+|(?<=\w )\([a-z ]{4,}\)")
 _QUALIFIER = _vocabulary(
     r"(?<=\bnet_)of\b (?<=\bgross_)of\b (?<=\bnet_)de\b (?<=\bnetto_)d \bat_(?!risk)",
     """after before above below over under less minus excess xs excl excluding incl including
-    up_to within without with in for by capped limited subject nach vor ohne abzuglich abzgl inkl apres
-    avant hors sans despues tras sin dopo na efter etter""",
+    up_to within without with in for by capped limited subject nach vor ohne abzuglich abzgl inkl
+    apres avant hors sans despues tras sin dopo na efter etter""",
 )
 _CLAIMS = re.compile(r"\bclaims?\b")
 _REMEMBERED = 1024  # names: each is asked about many times

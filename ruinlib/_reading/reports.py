@@ -31,8 +31,9 @@ def report_totals(totals: Totals, rows: Array, notes: Notes) -> None:
         notes.add(f"Skipped totals in {in_rows(rows[totals.proven])}.")
     if totals.unproven:
         notes.doubt(
-            f"Skipped totals that do not add up, in {in_rows(rows[totals.unproven])}. "
-            "Check that no claim is missing from the file, and that these are not claims."
+            f"Skipped totals that do not add up or have no label, in "
+            f"{in_rows(rows[totals.unproven])}. Check that these are not claims, and that no claim "
+            "is missing from the file."
         )
     if totals.doubtful:
         notes.doubt(

@@ -1,5 +1,6 @@
 """Which rows give an amount, which of those may be totals, and which rows are only remarks."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from .._foundations.checks import Array
 from .amounts import not_a_number
 from .blocks import Block
-from .cells import DIGIT, is_comment, is_missing
+from .cells import DIGIT, Row, is_comment, is_missing
 from .columns import Column
 from .dates import is_date
 from .delimiters import SPACES
@@ -19,13 +20,18 @@ from .remarks import has_figure, holds_amount, is_furniture, is_prose, is_rule, 
 
 
 class Suspect(NamedTuple):
-    """Why a row may be a total, and what speaks against that."""
+    """Why a row may be a total, and what speaks against that.
+
+    A claim is *described* by the columns that are not quantities: its date, ID, kind and so on.
+    """
 
     label: Label
     statistic: str  # the one that it names, if any
-    is_complete: bool  # it has a date or an ID, and all else that describes a claim in this table
+    is_identified: bool  # it has a date or a claim's ID
+    is_complete: bool  # it has a date or a code, and all the rest of a description
     is_bare: bool  # it lacks some of that, or has words in place of it
-    has_words_for_date: bool  # or for its ID
+    has_words_for_date: bool  # or for its code
+    has_description: bool  # or any part of one
 
 
 class Sieve:
@@ -43,7 +49,7 @@ class Sieve:
             column
             for column in layout.columns
             if column not in amounts and not column.is_quantity
-            if len(column.cells) > len(column.sample) / 2
+            if column is date or len(column.cells) >= len(column.sample) / 2
         ]
         self.suspects: dict[int, Suspect] = {}
         self.remarks: list[int] = []
@@ -102,8 +108,9 @@ class Sieve:
             return self._skip(number)
         if label > Label.NONE and is_prose(amount) and not self._suspect(cells, label).is_complete:
             # "Total" where the amount should be labels the next row, unless it has its own figure.
-            self._follows_label = not holds_amount(given)
-            return self._skip(number, doubtful=label < Label.TOTAL and holds_amount(given))
+            has_own = has_figure(" ".join(given))
+            self._follows_label = label is Label.TOTAL and not has_own
+            return self._skip(number, doubtful=has_own and label is Label.MENTION)
         if self._is_misaligned(given, label):
             if any(map(is_number, given)) or holds_amount(given):
                 raise self._wrong_width(number, len(given))
@@ -133,13 +140,16 @@ class Sieve:
         )
         has_gap = any(is_missing(cells[column.index]) for column in self._describing)
         is_bare = has_gap or has_words_for_date
-        is_identified = any(column.is_figures for column in self._describing)
+        given = [column for column in self._describing if not is_missing(cells[column.index])]
+        figures = [c for c in given if c.is_figures and not _is_out_of_place(cells[c.index], c)]
         return Suspect(
-            label,
-            statistic_named(cells),
-            is_identified and not is_bare,
-            is_bare,
-            has_words_for_date,
+            label=label,
+            statistic=statistic_named(cells),
+            is_identified=any(column is self._date or column.is_claim_ids for column in figures),
+            is_complete=bool(figures) and not is_bare,
+            is_bare=is_bare,
+            has_words_for_date=has_words_for_date,
+            has_description=bool(given),
         )
 
     def _is_remark(self, cells: list[str], amount: str) -> bool:
@@ -174,21 +184,32 @@ class Sieve:
         )
 
     def count_footnotes(self) -> int:
-        """How many of the last rows kept are footnotes. The row above them may be a bare total."""
+        """How many of the last rows kept are footnotes. Above them there may be a bare total."""
         count = 0
-        for block, kept in reversed(self._endings):
-            for i in reversed(kept):
-                number, cells = int(block.numbers[i]), self._padded(block.row(i))
-                if not self._is_footnote(number, cells):
-                    self.suspects.setdefault(number, self._suspect(cells, Label.NONE))
-                    return count
-                is_total = label_of(cells) > Label.MENTION
-                self._skip(number, doubtful=has_figure(" ".join(cells)) and not is_total)
-                count += 1
+        last_rows = self._last_rows()
+        for number, given in last_rows:
+            if not self._is_footnote(number, given):
+                last_rows = itertools.chain([(number, given)], last_rows)
+                break
+            is_total = label_of(given) > Label.MENTION
+            self._skip(number, doubtful=has_figure(" ".join(given)) and not is_total)
+            count += 1
+        for number, given in last_rows:
+            cells = self._padded(given)
+            if is_number(self._amount_of(cells)) and label_of(cells) is not Label.STATISTIC:
+                self.suspects.setdefault(number, self._suspect(cells, Label.NONE))
+                break
         return count
 
-    def _is_footnote(self, number: int, cells: list[str]) -> bool:
-        """Whether one of the amount and the date is prose, and the other is empty."""
+    def _last_rows(self) -> Iterator[Row]:
+        """The rows kept, from the last upwards, as far as the blocks that we still have."""
+        for block, kept in reversed(self._endings):
+            for i in reversed(kept):
+                yield int(block.numbers[i]), block.row(i)
+
+    def _is_footnote(self, number: int, given: list[str]) -> bool:
+        """Whether a row is a lone text, or has just one of amount and date, and that is prose."""
+        cells = self._padded(given)
         amount = self._amount_of(cells)
         date = cells[self._date.index] if self._date else ""
         if is_prose(amount) and is_missing(date):
@@ -196,7 +217,8 @@ class Sieve:
             if holds_amount([amount]) or (is_described and has_figure(amount)):
                 raise not_a_number(amount, number)
             return True
-        return is_prose(date) and is_missing(amount)
+        is_lone_text = len(given) == 1 and " " in given[0] and is_prose(given[0])
+        return is_lone_text or (is_prose(date) and is_missing(amount))
 
 
 def _is_out_of_place(cell: str, column: Column) -> bool:

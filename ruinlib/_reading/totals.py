@@ -34,7 +34,7 @@ class Totals:
     """The places of the rows that were suspected, by what became of them. None is in two lists."""
 
     proven: list[int] = field(default_factory=list)  # skipped, as they add up or have no amount
-    unproven: list[int] = field(default_factory=list)  # skipped, for their looks alone
+    unproven: list[int] = field(default_factory=list)  # skipped, for their looks or their sum alone
     doubtful: list[int] = field(default_factory=list)  # kept, in spite of their looks or their sum
     of_a_kind: list[int] = field(default_factory=list)  # kept, as "Total" is a kind of claim here
 
@@ -42,7 +42,7 @@ class Totals:
 def find_totals(body: Body, values: Array) -> Totals:
     running = np.append(0, np.cumsum(np.nan_to_num(values)))
     suspects = _suspects(body)
-    foot = _start_of_foot(suspects, values.size)
+    foot = _start_of_foot(suspects, values)
 
     totals = Totals()
     group_start = 0  # the place after the last total
@@ -50,13 +50,12 @@ def find_totals(body: Body, values: Array) -> Totals:
     for i, suspect in suspects.items():
         sums = _possible_sums(running, i, suspect, group_start, in_totals)
         if any(_agrees(values[i], total, suspect.label) for total in sums):
-            is_unlabelled_claim = suspect.is_complete and suspect.label is Label.NONE
-            verdict = totals.doubtful if is_unlabelled_claim else totals.proven
+            verdict = _verdict_on_a_sum(suspect, totals)
         elif suspect.label is Label.NONE or (
             suspect.label is Label.MENTION and not suspect.has_words_for_date
         ):
             continue
-        elif suspect.is_complete:
+        elif suspect.is_complete and not (suspect.label is Label.TOTAL and np.isnan(values[i])):
             if suspect.label is not Label.TOTAL:  # a claim by Max, or by Total Energies
                 continue
             verdict = totals.doubtful
@@ -78,6 +77,15 @@ def find_totals(body: Body, values: Array) -> Totals:
     return totals
 
 
+def _verdict_on_a_sum(suspect: Suspect, totals: Totals) -> list[int]:
+    """Where a row that adds up belongs. With no label, it may do so by chance."""
+    if suspect.label is not Label.NONE or not suspect.has_description:
+        return totals.proven
+    if suspect.is_identified or suspect.is_complete:
+        return totals.doubtful
+    return totals.proven if suspect.has_words_for_date else totals.unproven
+
+
 def _suspects(body: Body) -> dict[int, Suspect]:
     """The rows worth trying, by their places in order."""
     n = body.rows.size
@@ -94,14 +102,14 @@ def _suspects(body: Body) -> dict[int, Suspect]:
     return suspects
 
 
-def _start_of_foot(suspects: dict[int, Suspect], n: int) -> int:
-    """The place from which every row is labelled, and none is described as a claim is."""
-    foot = n
-    while (
-        (above := suspects.get(foot - 1)) and above.label > Label.MENTION and not above.is_complete
-    ):
-        foot -= 1
-    return foot
+def _start_of_foot(suspects: dict[int, Suspect], values: Array) -> int:
+    """The place from which every row lacks an amount, or is labelled and is unlike a claim."""
+    for i in reversed(range(values.size)):
+        suspect = suspects.get(i)
+        is_labelled = suspect and suspect.label > Label.MENTION and not suspect.is_complete
+        if not (is_labelled or np.isnan(values[i])):
+            return i + 1
+    return 0
 
 
 def _possible_sums(
@@ -111,7 +119,8 @@ def _possible_sums(
     is_labelled = suspect.label >= Label.PHRASE
     sums = []
     is_plain = suspect.label is Label.TOTAL or (is_labelled and not suspect.is_complete)
-    smallest_group = 1 if is_plain or (is_labelled and group_start) else 2  # one may be chance
+    is_another_subtotal = group_start > 0 and (is_labelled or not suspect.has_description)
+    smallest_group = 1 if is_plain or is_another_subtotal else 2  # one equal amount may be chance
     if i - group_start >= smallest_group:
         sums.append(running[i] - running[group_start])  # its group
     if i >= 2:
