@@ -137,7 +137,7 @@ def _header_and_records(lines: list[str]) -> tuple[str, list[str]]:
     # A total's label may run across several columns.
     places = [k for k in places if in_line[k] >= usual or not is_summary_line(lines[k])]
     # A title's figure may line up by chance, but then the header follows it.
-    while len(places) > 1 and _is_title(lines, *places[:2], lines[places[-1]]):
+    while len(places) > 1 and _is_title(lines, places[0], places[1], lines[places[-1]]):
         places.pop(0)
     if not places:
         return "", []

@@ -79,7 +79,7 @@ class Block:
         return self._any_in_row(self.cells.ends > self.cells.starts)
 
     def filled_rows(self) -> Iterator[Row]:
-        for i in np.flatnonzero(self.is_filled()):
+        for i in np.flatnonzero(self.is_filled()).tolist():
             yield int(self.numbers[i]), self.row(i)
 
     def column(self, index: int) -> tuple[Strings, Array]:

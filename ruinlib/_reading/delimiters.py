@@ -85,16 +85,16 @@ def _count_cells(line: str, delimiter: str) -> int:
 
 def _commas_or_spaces(lines: list[str], headings: list[str]) -> str:
     """Commas if they split the lines, unless spaces do too and the commas are inside cells."""
-    commas_split = _splits_most(lines, ",")
-    if not _splits_most(lines, SPACES):
-        return "," if commas_split else _ONE_COLUMN
-    if not commas_split:
-        return SPACES
     n_cells = {_count_cells(line, ",") for line in lines}
     for heading in headings:
         has_names = _has_several_names(_BRACKETED.sub("", heading)) and ", " not in heading
         if has_names and _count_cells(heading, ",") in n_cells:
             return ","
+    commas_split = _splits_most(lines, ",")
+    if not _splits_most(lines, SPACES):
+        return "," if commas_split else _ONE_COLUMN
+    if not commas_split:
+        return SPACES
     if sum(bool(_PADDED_FIGURE.search(line)) for line in lines) > len(lines) / 2:
         return SPACES
     words = [word for line in lines[:_LINES_SEARCHED] for word in line.split()]

@@ -48,8 +48,8 @@ def _rows(lines: list[str]) -> Iterator[list[str]]:
     for line in lines:
         if is_furniture([line]):
             yield [line]
-        elif alignment and (cells := alignment.cut(line)):
-            yield cells
+        elif alignment and (aligned := alignment.cut(line)):
+            yield aligned
         elif not has_wide_gaps:
             yield _split(line, _ANY_GAP)
         else:

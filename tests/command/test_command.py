@@ -78,6 +78,7 @@ def test_the_module_runs_and_prints_no_control_characters(claims_file):
         ("{file} --loading -0.1 --html {folder}/out.html", "ruin is certain"),
         ("{file} --loading 0.2 --target 5", "target must be below 1"),
         ("{file} --loading 0.2 --amount Paid", "matches no column"),
+        ("{file} --loading 0.2 --where fire", "COL=VALUE"),
         ("{file} --loading 0.2 --encoding klingon", "--encoding"),
         ("{file} --loading 0.2 --html {file}", "never overwritten"),
         ("{file} --loading 0.2 --html {folder}/none/out.html", "not a folder"),
@@ -113,3 +114,13 @@ def test_a_failed_write_keeps_the_old_report(claims_file, tmp_path, monkeypatch)
     with pytest.raises(SystemExit):
         main(["analyze", str(claims_file), "--loading", "0.2", "--html", str(out)])
     assert (out.read_text(), len(list(tmp_path.iterdir()))) == ("old", 2)
+
+
+def test_the_flags_add_columns_select_rows_and_group_them(tmp_path, capsys):
+    path = tmp_path / "payments.csv"
+    rows = ["A,fire,100,1", "A,fire,-30,2", "B,hail,50,4", "C,motor,900,8"]
+    path.write_text("\n".join(["Claim,Line,Paid,Costs", *rows]))
+    flags = "--amount paid --amount costs --where line=fire --where Line=hail --group-by claim"
+    assert main(["analyze", str(path), "--loading", "0.2", "--json", *flags.split()]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert (result["n_claims"], result["total"]) == (2, 127)

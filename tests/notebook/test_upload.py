@@ -14,3 +14,10 @@ def test_the_upload_widget_shows_a_report_or_the_reason():
     assert "heavy" in view.value
     amount.value = "<b>"
     assert "&lt;b&gt;&#x27; matches no column" in view.value
+
+
+def test_the_boxes_add_columns_select_rows_and_group_them():
+    content = b"Claim,Line,Paid,Costs\nA,fire,100,1\nA,fire,-30,2\nB,fire,50,4\nC,motor,900,8\n"
+    page = upload_claims().answer(content, 0.2, "paid; costs", "", "claim", "line=fire")
+    assert "Added up 3 rows" in page
+    assert ">127" in page
