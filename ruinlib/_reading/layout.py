@@ -22,6 +22,7 @@ _YEAR_AS_NAME = re.compile(r"(?:19|20)\d\d")
 # The sizes of these are rules of thumb.
 _VALUE_SHARE = 0.5  # of the fullest column's values make a value column, so that it may have gaps
 _TOO_LONG_FOR_A_NAME = 30  # characters: a title may mention "loss" too, but at more length
+_MOST_COLUMNS = 5000  # far beyond any table of claims
 _ROWS_JUDGED = 300  # spread over the sample, to find the value columns
 _ROWS_SEARCHED = 5  # for a header, from the first row that looks like data
 
@@ -40,6 +41,8 @@ def find_layout(sample: list[Row], is_listing: bool) -> Layout:
         raise ValueError("The file has no amounts: no cell in its first rows is a number.")
     value_columns = _value_columns(data[:: len(data) // _ROWS_JUDGED + 1])
     width = _usual_width(data)
+    if width > _MOST_COLUMNS:
+        raise ValueError(f"The rows have {width:,} cells. Put each claim on a row of its own.")
 
     place = _header_place(rows, value_columns, width)
     if place is None:

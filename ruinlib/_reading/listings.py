@@ -20,11 +20,9 @@ from .labels import is_summary_line
 from .numbers import is_number
 from .remarks import holds_amount, is_furniture
 
-# A place outside quotation marks: an even number of them follows it.
-_UNQUOTED = r'(?=(?:[^"]*"[^"]*")*[^"]*$)'
 # The gap between cells: any run of spaces and tabs, or a run of two or more.
-_ANY_GAP = re.compile(r"[ \t]+" + _UNQUOTED)
-_WIDE_GAP = re.compile(r"[ \t]{2,}" + _UNQUOTED)
+_ANY_GAP = re.compile(r"[ \t]+")
+_WIDE_GAP = re.compile(r"[ \t]{2,}")
 
 
 def split_listing(lines: list[str]) -> Iterator[Block]:
@@ -67,5 +65,7 @@ def _pattern(cells: list[str]) -> tuple[tuple[bool, bool], ...]:
 
 
 def _split(line: str, gap: re.Pattern[str]) -> list[str]:
-    cells = next(csv.reader([gap.sub("\t", line.strip())], delimiter="\t"), [])
+    pieces = line.strip().split('"')
+    pieces[::2] = [gap.sub("\t", piece) for piece in pieces[::2]]  # those outside quotation marks
+    cells = next(csv.reader(['"'.join(pieces)], delimiter="\t"), [])
     return [cell.strip() for cell in cells]

@@ -25,7 +25,7 @@ _BARE_TOLERANCE = 1e-9  # relative: with no label the sum is the only evidence, 
 _STATISTIC_TOLERANCE = 0.01  # relative: a mean is often shown to three digits
 _NEAR_THE_SUM = 0.05  # relative: a labelled row at the foot that is this close is no single claim
 _FEWEST_ROWS = 5  # for the last to be tried with no other sign; fewer may add up by chance
-_MOST_STATISTICS = 12  # rows at the foot; to try more would take time for nothing
+_LONGEST_FOOT = 12  # labelled rows under a table; any more are the table itself
 _MOST_DOUBTFUL = 3  # labelled rows that may fail to add up before the label itself is doubted
 
 
@@ -104,12 +104,14 @@ def _suspects(body: Body) -> dict[int, Suspect]:
 
 def _start_of_foot(suspects: dict[int, Suspect], values: Array) -> int:
     """The place from which every row lacks an amount, or is labelled and is unlike a claim."""
-    for i in reversed(range(values.size)):
+    with_amounts = np.flatnonzero(~np.isnan(values))
+    foot = values.size
+    for i in reversed(with_amounts[-_LONGEST_FOOT:].tolist()):
         suspect = suspects.get(i)
-        is_labelled = suspect and suspect.label > Label.MENTION and not suspect.is_complete
-        if not (is_labelled or np.isnan(values[i])):
+        if not suspect or suspect.label <= Label.MENTION or suspect.is_complete:
             return i + 1
-    return 0
+        foot = i
+    return foot
 
 
 def _possible_sums(
@@ -138,8 +140,6 @@ def _agrees(value: float, total: float, label: Label) -> bool:
 
 def _is_statistic(values: Array, i: int, suspect: Suspect, totals: Totals) -> bool:
     """Whether the row at place i has the statistic that it names, of the claims above it."""
-    if values.size - i > _MOST_STATISTICS:
-        return False
     claims = np.delete(values[:i], totals.proven + totals.unproven)
     claims = claims[~np.isnan(claims)]
     if claims.size < 2:
