@@ -52,11 +52,17 @@ def _rows(lines: list[str]) -> Iterator[list[str]]:
             yield _split(line, _ANY_GAP)
         else:
             cells = _split(line, _WIDE_GAP)
-            may_be_row = len(cells) < len(usual) and (has_begun or holds_amount([line]))
-            if may_be_row and _pattern(words := _split(line, _ANY_GAP)) == usual:
-                cells = words  # a long value has narrowed its gap
+            if len(cells) < len(usual) and (has_begun or holds_amount([line])):
+                cells = _split_further(line, cells, usual)
             has_begun = has_begun or len(cells) > 1
             yield cells
+
+
+def _split_further(line: str, cells: list[str], usual: tuple[tuple[bool, bool], ...]) -> list[str]:
+    """Split at every space, if a long value has narrowed its gap and that gives a usual row."""
+    words = _split(line, _ANY_GAP)
+    has_spaced_number = any(" " in cell and is_number(cell) for cell in cells)
+    return words if _pattern(words) == usual and not has_spaced_number else cells
 
 
 def _pattern(cells: list[str]) -> tuple[tuple[bool, bool], ...]:

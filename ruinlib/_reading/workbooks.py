@@ -51,10 +51,10 @@ def read_sheet(file: IO[bytes], wanted: str | None) -> tuple[Iterator[Block], Ma
 def _load(file: IO[bytes], wanted: str | None) -> tuple[Any, Markup]:
     import python_calamine
 
-    file.seek(0)
-    data = file.read(MOST_UNPACKED_BYTES + 1)
-    if len(data) > MOST_UNPACKED_BYTES:
+    if file.seek(0, io.SEEK_END) > MOST_UNPACKED_BYTES:
         raise TooLargeError
+    file.seek(0)
+    data = file.read()
     markup_of_sheet = markup_of(data, MOST_UNPACKED_BYTES)
     book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -68,18 +68,25 @@ def _load(file: IO[bytes], wanted: str | None) -> tuple[Any, Markup]:
         if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet
         and (wanted or sheet.visible == python_calamine.SheetVisibleEnum.Visible)
     ]
+    chosen = None
     if wanted is not None:
         found = [name for name in names if name.strip().lower() == wanted.strip().lower()]
     elif len(names) == 1:
         found = names
-    else:  # if none has numbers, take the first, and let the later stages say what it lacks
-        found = [name for name in names if _has_numbers(*load(name))] or names[:1]
+    else:
+        found = []
+        for name in names:
+            if _has_numbers(*(loaded := load(name))):
+                found.append(name)
+                chosen = loaded  # only the last is held, since two would make a question
+        # If none has numbers, take the first, and let the later stages say what it lacks.
+        found = found or names[:1]
     if len(found) != 1:
         choices = ", ".join(map(shown, found or names))
         raise _WhichSheetError(
             f"Choose one of the workbook's sheets with sheet (--sheet): {choices}."
         )
-    return load(found[0])
+    return chosen or load(found[0])
 
 
 def _has_numbers(sheet: Any, markup: Markup) -> bool:
