@@ -30,8 +30,9 @@ _CELL = re.compile(rb"""<c\b[^>]*?\br=["']([A-Z]+)(\d+)[^>]*>""")
 _FILLED_COLUMN = re.compile(rb'<c r="([A-Z]+)[^>]*+(?<!/)>')
 _SHARED_TEXT = re.compile(rb't="s"[^>]*>\s*<v>(\d+)')
 
-# In an .ods: the name of a sheet, a cell's opening tag, and how often a row or a cell repeats.
+# In an .ods: the opening tags of a sheet, a row and a cell; their repeats; and what hides a row.
 _ODS_SHEET = re.compile(rb"<table:table\s")
+_ODS_ROW = re.compile(rb"<table:table-row(?=[\s/>])")
 _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell")
 _ODS_ROWS = re.compile(rb"""number-rows-repeated=["'](\d+)""")
 _ODS_COLUMNS = re.compile(rb"""number-columns-repeated=["'](\d+)""")
@@ -150,8 +151,7 @@ def _ods_markups(xml: bytes, most_bytes: int) -> dict[str, Markup]:
     markups = {}
     size = 0
     for sheet in _ODS_SHEET.split(xml)[1:]:
-        head, *rows = re.split(rb"<table:table-row(?=[\s/>])", sheet)
-        markups[_ods_name(head)], size_of_sheet = _ods_markup(rows)
+        markups[_ods_name(sheet[: sheet.find(b">")])], size_of_sheet = _ods_markup(sheet)
         size += size_of_sheet
     if size > most_bytes:
         raise TooLargeError
@@ -163,27 +163,29 @@ def _ods_name(head: bytes) -> str:
     return ElementTree.fromstring(b"<a b=%s/>" % found[1]).attrib["b"] if found else ""
 
 
-def _ods_markup(rows: list[bytes]) -> tuple[Markup, int]:
+def _ods_markup(sheet: bytes) -> tuple[Markup, int]:
     """A sheet's markup, and its size once the rows and cells that repeat are written out."""
     markup = Markup()
     size = height = width = 0
     number = 1
-    for row in rows:
+    signs = [sign for sign in (b"rows-repeated=", b"formula=", b"visibility=") if sign in sheet]
+    if sheet.find(b"columns-repeated=", sheet.find(b"<table:table-row")) >= 0:
+        signs.append(b"columns-repeated=")
+    for row in _ODS_ROW.split(sheet)[1:]:
+        if not (signs and any(row.find(sign) >= 0 for sign in signs)):  # only its extent counts
+            height, width = number, max(width, row.count(b"<table:table-cell"))
+            number += 1
+            continue
         tag = row[: row.find(b">")]
         repeats = _repeats(_ODS_ROWS, tag)
         if _ODS_HIDDEN.search(tag):
             markup.hidden.append(range(number, number + repeats))
-        if b"value-type=" in row:
-            height = number + repeats - 1
-        if b"-repeated=" in row or b":formula=" in row:
-            for column, copies, cell in _ods_cells(row):
-                if b"value-type=" in cell:
-                    size += repeats * copies * len(cell)
-                    width = max(width, column + copies)
-                elif b":formula=" in cell and b"<text:p" not in cell:
-                    markup.unsaved.append((number, column))
-        else:
-            width = max(width, row.count(b"<table:table-cell"))
+        for column, copies, cell in _ods_cells(row):
+            if b"value-type=" in cell:
+                size += repeats * copies * len(cell)
+                height, width = number + repeats - 1, max(width, column + copies)
+            elif b":formula=" in cell and b"<text:p" not in cell:
+                markup.unsaved.append((number, column))
         number += repeats
     return markup, max(size, _BYTES_OF_A_CELL * height * width)
 
