@@ -252,7 +252,8 @@ class _Strips:
             return not _CURRENCY_NAME.match(self._name(right if figures else left))
         if len(figures) < len(rights) or any(cell.startswith("0") for cell in rights):
             return True
-        return not (self._name(left) and self._name(right)) and not _count_up(lefts)
+        is_row_numbers = left[0] == 0 and _count_up(lefts)
+        return not (self._name(left) and self._name(right)) and not is_row_numbers
 
     def _leans_right(self, left: Span, right: Span) -> bool:
         return self._is_left_over(left, beside=right)
