@@ -6,6 +6,7 @@ The library is imported only once there is a file to analyse, so that ``--help``
 
 import argparse
 import json
+import math
 import os
 import sys
 import warnings
@@ -42,8 +43,15 @@ def _add_analysis_flags(command: argparse.ArgumentParser) -> None:
     """The file, the options of `analyze`, and the forms of output."""
     add = command.add_argument
     add("file", type=Path, metavar="FILE", help="CSV, text, .xlsx, .xls or .ods; may be .gz")
-    add("--loading", type=float, required=True, help="premium above expected claims, such as 0.2")
+    price = command.add_mutually_exclusive_group(required=True).add_argument
+    price("--loading", type=float, help="premium above expected claims, such as 0.2")
+    price("--premium", type=float, metavar="MONEY", help="the premium for a year")
     add("--target", type=float, default=0.005, metavar="P", help="ruin probability (default 0.005)")
+    add("--claims-per-year", type=float, metavar="N", help="by default, as the dates show")
+    add("--horizon", type=float, default=math.inf, metavar="YEARS", help="a further horizon")
+    add("--maximum", type=float, metavar="MONEY", help="the most that one claim can cost")
+    add("--inflation", type=float, metavar="RATE", help="of claims in a year, such as 0.03")
+    add("--threshold", type=float, metavar="MONEY", help="above which to fit the tail")
     add("--limit", type=float, metavar="L", help="also show the effect of capping each claim")
     add(
         "--reinsurer-loading",
@@ -135,7 +143,13 @@ def _analyze(args: argparse.Namespace) -> str:
     result = analyze(
         claims,
         loading=args.loading,
+        premium=args.premium,
         target=args.target,
+        horizon=args.horizon,
+        claims_per_year=args.claims_per_year,
+        maximum=args.maximum,
+        inflation=args.inflation,
+        threshold=args.threshold,
         limit=args.limit,
         reinsurer_loading=args.reinsurer_loading,
     )

@@ -1,57 +1,45 @@
 """Apply the book to one set of claims."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._classical.models import CramerLundberg
-from .._foundations.checks import Array, number, observations
-from .._foundations.laws import Atoms, ClaimLaw
+from .._foundations.checks import Array
 from .._reading.frames import DataFrame
-from .._reading.reader import Claims, read_claims
+from .._reading.reader import Claims
 from .._tails.diagnosis import TailDiagnosis, diagnose_tail
-from .capital import find_capitals
+from .backtest import backtest, surplus_of
+from .capital import Question, bands, capital, capital_by_threshold, capital_for
+from .clusters import Events, find_events
 from .dependence import dependent_coefficient, rank_tests
 from .findings import Findings
-from .periods import Periods, Unit, period_totals
-from .reinsurance import reinsure
+from .history import History, checked_history, maximum_for, piles_in
+from .portfolio import Portfolio, Risks, portfolio_of
+from .reinsurance import cover_of
+from .terms import Terms
+from .year_end import year_end_loss
 
-
-class _Terms(NamedTuple):
-    """The options of `analyze`, checked, and with their defaults filled in."""
-
-    loading: float
-    target: float
-    limit: float | None
-    reinsurer_loading: float
-
-
-class _History(NamedTuple):
-    """Checked claims in increasing order of amount, so that the order given cannot matter."""
-
-    amounts: Array
-    dates: Array | None = None
-    resolution: Unit | None = None
-    notes: tuple[str, ...] = ()
-
-    def periods(self, limit: float = math.inf) -> Periods | None:
-        """The totals by period, with each claim cut to the limit. None without dates."""
-        if self.dates is None or self.resolution is None:
-            return None
-        return period_totals(np.minimum(self.amounts, limit), self.dates, self.resolution)
+_HORIZONS = (1.0, 5.0, 10.0, math.inf)  # years
 
 
 def analyze(
     claims: Claims | DataFrame | ArrayLike,
     *,
-    loading: float,
+    loading: float | None = None,
+    premium: float | None = None,
     target: float = 0.005,
+    horizon: float = math.inf,
+    claims_per_year: float | None = None,
+    maximum: float | None = None,
+    inflation: float | None = None,
+    threshold: float | None = None,
     limit: float | None = None,
     reinsurer_loading: float | None = None,
 ) -> Findings:
-    """Find which of the book's results apply to some claims, and the capital that they need.
+    """Find the capital that some claims need, and which of the book's results apply to them.
 
     The result is the same on every run, and for any order of the claims.
 
@@ -59,14 +47,30 @@ def analyze(
     ----------
     claims : Claims, DataFrame or array_like
         What `read_claims` gave, a pandas data frame for it to read, or an array of amounts.
-    loading : float
+    loading : float, optional
         The share by which the premium exceeds the expected claims, such as 0.2.
+    premium : float, optional
+        The premium for a year, net of expenses. Give this or `loading`.
     target : float
-        The acceptable probability of ever being ruined.
+        The acceptable probability of ruin.
+    horizon : float
+        In years, for ``required_capital`` and ``capital_band``. By default it is
+        for ever. The capital for one year is found whatever this is.
+    claims_per_year : float, optional
+        The expected number. By default it is the average over the claims' dates.
+        With neither, only the capital for ever can be found.
+    maximum : float, optional
+        The most that one claim can cost. By default there is no such limit,
+        unless the claims evidently have one.
+    inflation : float, optional
+        The yearly rise in the cost of claims, such as 0.03. They are restated in
+        the money of the last date, which is then that of all other amounts too.
+    threshold : float, optional
+        The amount above which to fit the tail. By default it is that of `diagnose_tail`.
     limit : float, optional
         Also show what would change if no claim cost more than this.
     reinsurer_loading : float, optional
-        The loading in the price of that cover. The default is `loading`.
+        The loading in the price of that cover. The default is the insurer's own.
 
     Returns
     -------
@@ -77,103 +81,164 @@ def analyze(
     ------
     ValueError
         If an amount is negative or not finite, or none is positive; if an option is out
-        of range; or if `reinsurer_loading` is given without `limit`.
+        of range; if a claim exceeds `maximum`; or if an option lacks what it needs, as
+        `premium` and `horizon` need dates or `claims_per_year`.
 
     Examples
     --------
-    >>> result = rl.analyze(stats.expon().rvs(5000, random_state=1), loading=0.2)
-    >>> print(result.tail, f"{result.adjustment_coefficient:.2f} {result.required_capital:.0f}")
-    exponential 0.17 30
+    >>> claims = stats.expon().rvs(5000, random_state=1)
+    >>> result = rl.analyze(claims, loading=0.2, claims_per_year=50)
+    >>> print(result.tail, f"{result.one_year_capital:.0f} {result.required_capital:.0f}")
+    exponential 23 30
     """
-    terms = _checked_terms(loading, target, limit, reinsurer_loading)
-    history = _checked_history(claims)
-    amounts = history.amounts
-    diagnosis = diagnose_tail(amounts)
-    threshold = _threshold(amounts, diagnosis)
-    capitals = find_capitals(amounts, threshold, terms.loading, terms.target)
-    periods = history.periods()
-
-    independent = dependent = doubt = None  # a heavy tail has no coefficient of either kind
-    if diagnosis.kind != "heavy":
-        independent = CramerLundberg(amounts, loading=terms.loading).adjustment_coefficient()
-        dependent, doubt = dependent_coefficient(periods, terms.loading)
-
-    return Findings(
-        n_claims=amounts.size,
-        total=math.fsum(amounts),
-        median=float(np.median(amounts)),
-        largest=float(amounts[-1]),
-        loading=terms.loading,
-        target=terms.target,
-        tail=diagnosis.kind,
-        tail_index=capitals.tail_index,
-        adjustment_coefficient=independent,
-        dependent_coefficient=dependent,
-        required_capital=capitals.required,
-        capital_band=capitals.band,
-        empirical_capital=capitals.empirical,
-        dependence=rank_tests(periods),
-        reinsured=_reinsured(history, capitals.law, terms),
-        notes=history.notes,
-        amounts=amounts,
+    terms = Terms(
+        loading=loading,
+        premium=premium,
+        target=target,
+        horizon=horizon,
+        claims_per_year=claims_per_year,
+        maximum=maximum,
+        inflation=inflation,
         threshold=threshold,
-        claim_law=None if capitals.law is None else ClaimLaw(capitals.law),
-        periods=periods,
-        dependent_doubt=doubt,
+        limit=limit,
+        reinsurer_loading=reinsurer_loading,
+    )
+    recorded = checked_history(claims)
+    piles = piles_in(recorded.amounts)
+    maximum = maximum_for(recorded.amounts, piles, terms.maximum)
+    history = recorded.adjusted(terms.inflation, maximum)
+    claims_per_year = _claims_per_year(history, terms)
+    events = find_events(history)
+    portfolio = portfolio_of(events, claims_per_year, maximum, terms)
+    risks = portfolio.risks()
+    has_rate = claims_per_year is not None
+
+    diagnosis = diagnose_tail(history.amounts)
+    capitals = _capitals(portfolio, risks, has_rate)
+    if terms.limit is not None:
+        capitals["reinsured"] |= cover_of(history, risks, terms.limit)
+    priced, model = risks.priced, risks.fitted.model()
+    return Findings(
+        n_claims=recorded.amounts.size,
+        total=math.fsum(recorded.amounts),
+        median=float(np.median(recorded.amounts)),
+        largest=float(recorded.amounts[-1]),
+        loading=priced.loading,
+        premium=(terms.premium or priced.premium) if has_rate else None,
+        target=terms.target,
+        horizon=terms.horizon,
+        claims_per_year=claims_per_year,
+        inflation=terms.inflation,
+        maximum=maximum,
+        piles=piles,
+        clusters=_clusters(events),
+        notes=history.notes,
+        amounts=history.amounts,
+        claim_law=model.claims if risks.fitted.has_mean else None,
+        model=model,
+        empirical_model=risks.seen.model(),
+        **_tail(portfolio, diagnosis),
+        **_coefficients(history, diagnosis, priced.loading),
+        **_hindsight(history, priced.premium, claims_per_year, capitals["one_year_capital"]),
+        **capitals,
     )
 
 
-def _checked_terms(
-    loading: float, target: float, limit: float | None, reinsurer_loading: float | None
-) -> _Terms:
-    loading = number("loading", loading)
-    if loading <= 0:
-        raise ValueError(f"loading must be positive, or ruin is certain; got {loading:g}.")
-    target = number("target", target, above=0, below=1)
-    if limit is not None:
-        limit = number("limit", limit, above=0)
-    if reinsurer_loading is None:
-        reinsurer_loading = loading
-    elif limit is None:
-        raise ValueError("reinsurer_loading applies only together with limit.")
-    reinsurer_loading = number("reinsurer_loading", reinsurer_loading, at_least=0)
-    return _Terms(loading, target, limit, reinsurer_loading)
-
-
-def _checked_history(claims: Claims | DataFrame | ArrayLike) -> _History:
-    if isinstance(claims, DataFrame):
-        claims = read_claims(claims)
-    amounts = observations("claims", claims.amounts if isinstance(claims, Claims) else claims)
-    if amounts.min() < 0 or amounts.max() == 0:
+def _claims_per_year(history: History, terms: Terms) -> float | None:
+    rate = terms.claims_per_year or history.claims_per_year
+    if rate is None and (terms.premium is not None or terms.horizon < math.inf):
+        option = "horizon" if terms.premium is None else "premium"
         raise ValueError(
-            f"claims must be positive; got {amounts.min():g} at position {amounts.argmin()}."
+            f"{option} needs the yearly number of claims, which no dates show. "
+            "Give claims_per_year (--claims-per-year)."
         )
-    order = np.argsort(amounts)
-    if not isinstance(claims, Claims):
-        return _History(amounts[order])
-    dates = None if claims.dates is None else claims.dates[order]
-    return _History(amounts[order], dates, claims.resolution, claims.notes)
+    return rate
 
 
-def _threshold(amounts: Array, diagnosis: TailDiagnosis) -> float | None:
-    """The amount above which to fit a tail, or None if the claims serve as they are.
-
-    If the sample cannot rule a heavy tail out, and leans that way, prudence fits one too.
-    """
-    leans_heavy = diagnosis.shape is not None and diagnosis.shape > 0
-    if diagnosis.kind == "heavy" or (diagnosis.kind == "undecided" and leans_heavy):
-        return float(amounts[-diagnosis.n_excesses - 1])
-    return None
+# Each of the functions below gives some of the fields of `Findings`.
 
 
-def _reinsured(history: _History, law: Atoms | None, terms: _Terms) -> dict[str, Any] | None:
-    """What the limit would change, if there is one: by the claims' law, and in their history."""
-    if terms.limit is None:
+def _tail(portfolio: Portfolio, diagnosis: TailDiagnosis) -> dict[str, Any]:
+    tails = portfolio.singles.tails()
+    leans_heavy = diagnosis.kind == "undecided" and (diagnosis.shape or 0) > 0
+    has_index = bool(tails) and (diagnosis.kind == "heavy" or leans_heavy)
+    return {
+        "tail": diagnosis.kind,
+        "tail_index": tails[0][0].tail_index if has_index else None,
+        "tail_weights": {tail.family: weight for tail, weight in tails},
+        "threshold": portfolio.singles.threshold if tails else None,
+    }
+
+
+def _coefficients(history: History, diagnosis: TailDiagnosis, loading: float) -> dict[str, Any]:
+    periods = history.periods()
+    independent = dependent = doubt = None
+    if diagnosis.kind != "heavy" and loading > 0:  # or there is no coefficient of either kind
+        independent = CramerLundberg(history.amounts, loading=loading).adjustment_coefficient()
+        dependent, doubt = dependent_coefficient(periods, loading)
+    return {
+        "adjustment_coefficient": independent,
+        "dependent_coefficient": dependent,
+        "dependent_doubt": doubt,
+        "dependence": rank_tests(periods),
+        "periods": periods,
+    }
+
+
+def _capitals(portfolio: Portfolio, risks: Risks, has_rate: bool) -> dict[str, Any]:
+    target, horizon = portfolio.terms.target, portfolio.terms.horizon
+    horizons = sorted({*_HORIZONS, horizon}) if has_rate else [horizon]
+    by_horizon = {years: capital_for(risks, target, years) for years in horizons}
+
+    banded = {1.0, horizon} if has_rate else {horizon}
+    estimates = {Question(years): by_horizon[years].required for years in sorted(banded)}
+    if portfolio.terms.limit is not None:
+        for years in sorted(banded):
+            estimates[Question(years, True)] = capital(risks.kept, target, years)
+    limits = bands(portfolio, estimates)
+
+    def answers(is_reinsured: bool) -> dict[str, Any]:
+        one_year, chosen = Question(1.0, is_reinsured), Question(horizon, is_reinsured)
+        return {
+            "one_year_capital": estimates.get(one_year),
+            "one_year_band": limits.get(one_year),
+            "required_capital": estimates.get(chosen),
+            "capital_band": limits.get(chosen),
+        }
+
+    cover = None
+    if portfolio.terms.limit is not None:
+        cover = answers(is_reinsured=True)
+        cover["reinsurer_loading"] = portfolio.reinsurer_loading(risks.priced)
+    year_end = max(year_end_loss(risks.seen), year_end_loss(risks.fitted)) if has_rate else None
+    return answers(is_reinsured=False) | {
+        "empirical_capital": by_horizon[horizon].empirical,
+        "capitals": tuple(by_horizon.values()),
+        "capital_by_threshold": capital_by_threshold(portfolio, 1.0) if has_rate else (),
+        "year_end_value_at_risk": year_end,
+        "reinsured": cover,
+    }
+
+
+def _hindsight(
+    history: History, premium: float, claims_per_year: float | None, one_year: float | None
+) -> dict[str, Any]:
+    calendar, recorded_rate = history.calendar, history.claims_per_year
+    if calendar is None or recorded_rate is None or claims_per_year is None:
+        return {"backtest": None, "surplus": None}
+    # The premium of the past is that for its own number of dated claims.
+    volume = recorded_rate / claims_per_year * calendar.is_placed.mean()
+    surplus = surplus_of(history.amounts, calendar, premium * volume)
+    return {"backtest": backtest(history.amounts, calendar, surplus, one_year), "surplus": surplus}
+
+
+def _clusters(events: Events) -> dict[str, Any] | None:
+    totals: Array = events.totals()
+    if totals.size == 0:
         return None
-    cover = reinsure(law, terms.loading, terms.target, terms.limit, terms.reinsurer_loading)
-    cover["claims_above"] = int((history.amounts > terms.limit).sum())
-    dependent = None
-    if cover["required_capital"] is not None:
-        dependent, _ = dependent_coefficient(history.periods(terms.limit), cover["loading"])
-    cover["dependent_coefficient"] = None if dependent is None else dependent.value
-    return cover
+    return {
+        "n_clusters": totals.size,
+        "n_claims": events.members.size,
+        "share": float(totals.sum() / (totals.sum() + events.singles.sum())),
+        "largest": float(totals.max()),
+    }

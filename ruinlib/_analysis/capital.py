@@ -1,107 +1,143 @@
-"""The capital for observed claims, with a fitted tail if need be, and its bootstrap band."""
+"""The capital for a portfolio, and its bootstrap band."""
 
 import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._classical.models import CramerLundberg, RoughCramerLundberg
-from .._foundations.checks import Array
-from .._foundations.laws import Atoms
-from .._foundations.replication import replicate
-from .._tails.fitted import Sample, fit_pareto, law_with_tail
-from .condensing import condense
+from .portfolio import Lean, Portfolio, Risk, Risks
+from .rough import rough_capital
 
-_RESAMPLES = 200  # each costs a solve, and this many leave five beyond each end of the band
-_BAND = (0.025, 0.975)  # the quantiles that hold 95% between them
+Band = tuple[float | None, float | None]
+
+_RESAMPLES = 120  # for each end of a band. Each costs three fits
+_BEYOND = 2  # of them, so the end is the third most extreme: 2.5% of the way in
 _SEED = 0  # any fixed seed will do: the same claims must always get the same band
+_LEAST_LOADING = 1e-9  # the profit is a difference, and one this small may be only rounding
+_TAIL_SIZES = (4, 2, 1, 0.5, 0.25, 0.125)  # other thresholds leave so many times as many above
+_FEWEST_ABOVE = 10  # claims over any of those
 
 
-class Capitals(NamedTuple):
-    """The capitals that some claims need, and the law behind them. None stands for infinity."""
+class Capital(NamedTuple):
+    """The capital for one horizon, in years. None stands for "no capital is enough"."""
 
-    empirical: float  # for the claims as they are
-    required: float | None  # allowing for any fitted tail
-    band: tuple[float | None, float | None]
-    law: Atoms | None  # with any fitted tail; None if its mean is infinite
-    tail_index: float | None  # None if no tail was fitted
+    horizon: float
+    required: float | None  # allowing for the fitted tails
+    empirical: float | None  # if no event can exceed the largest one seen
 
 
-def find_capitals(
-    amounts: Array, threshold: float | None, loading: float, target: float
-) -> Capitals:
-    """The capitals for increasing amounts, with a tail fitted above the threshold if there is one.
+class Question(NamedTuple):
+    """A capital for which a band is wanted."""
 
-    A fitted tail may raise the required capital, but never lowers it.
-    """
-    sample = condense(amounts)
-    law: Atoms | None = Atoms(sample.values, sample.counts)
-    empirical = _capital(law, loading, target)
-    required = empirical
-    tail_index = None
-    if threshold is not None:
-        tail = fit_pareto(sample, threshold)
-        tail_index = 1 / tail.shape
-        law = law_with_tail(sample, tail)
-        required = max(empirical, _capital(law, loading, target))
-    low, high = _band(sample, threshold, loading, target, required)
-    band = (_finite_or_none(low), _finite_or_none(high))
-    return Capitals(empirical, _finite_or_none(required), band, law, tail_index)
+    horizon: float
+    is_reinsured: bool = False
+
+    def laws(self, risks: Risks) -> list[Risk | None]:
+        """Those of which the largest capital counts: a fitted tail never lowers it."""
+        return [risks.kept] if self.is_reinsured else [risks.seen, risks.fitted]
 
 
-def _capital(law: Atoms | None, loading: float, target: float) -> float:
-    """The capital for claims of this law, or inf if none is enough."""
-    if law is None:  # the claims have no mean
-        return math.inf
-    return _capital_or_inf(CramerLundberg(law, loading=loading), target)
-
-
-def _band(
-    sample: Sample, threshold: float | None, loading: float, target: float, estimate: float
-) -> tuple[float, float]:
-    """The 95% percentile bootstrap limits for `estimate`, the capital of the sample itself.
-
-    Any tail above the threshold is fitted afresh to each resample. For speed the resamples
-    are solved roughly. So is the sample, which shows the error of that, to be divided out.
-    """
-    n = int(sample.counts.sum())
-    guess = estimate if math.isfinite(estimate) else 0.0
-
-    def rough_capital(counts: Array) -> float:
-        return _rough_capital(Sample(sample.values, counts), threshold, loading, target, guess)
-
-    def resampled_capital(rng: np.random.Generator) -> float:
-        return rough_capital(rng.multinomial(n, sample.counts / n))
-
-    draws = replicate(resampled_capital, _RESAMPLES, rng=_SEED, progress=False)
-    rough_estimate = rough_capital(sample.counts)
-    correction = estimate / rough_estimate if 0 < rough_estimate < math.inf else 1.0
-    low, high = np.quantile(draws, _BAND, method="nearest") * correction
-    return float(low), float(high)
-
-
-def _rough_capital(
-    sample: Sample, threshold: float | None, loading: float, target: float, guess: float
-) -> float:
-    """Roughly, the larger of the capitals without and with a tail fitted above any threshold."""
-    seen = Atoms(sample.values, sample.counts)
-    if seen.mean == 0:  # a resample of zeros alone has no model, so it sets no limit
-        return math.inf
-    laws = [seen]
-    if threshold is not None:
-        fitted = law_with_tail(sample, fit_pareto(sample, threshold))
-        if fitted is None:
-            return math.inf
-        laws.append(fitted)
-    models = [RoughCramerLundberg(law, loading=loading, guess=guess) for law in laws]
-    return max(_capital_or_inf(model, target) for model in models)
-
-
-def _capital_or_inf(model: CramerLundberg, target: float) -> float:
+def capital(risk: Risk | None, target: float, horizon: float) -> float | None:
+    """The capital, or None if none is enough."""
+    if risk is None or _is_hopeless(risk, horizon):
+        return None
     try:
-        return float(model.required_capital(target))
+        return float(risk.model().required_capital(target, horizon=horizon))
     except ValueError:  # the target has been checked, so this says that no capital is enough
-        return math.inf
+        return None
+
+
+def capital_for(risks: Risks, target: float, horizon: float) -> Capital:
+    """Without and with the fitted tails."""
+    empirical = capital(risks.seen, target, horizon)
+    fitted = capital(risks.fitted, target, horizon)
+    if empirical is None or fitted is None:
+        return Capital(horizon, None, empirical)
+    return Capital(horizon, max(empirical, fitted), empirical)
+
+
+def bands(portfolio: Portfolio, estimates: dict[Question, float | None]) -> dict[Question, Band]:
+    """The 95% percentile bootstrap limits for each estimate.
+
+    Each resample fits the tails afresh. The lower limit takes the lightest plausible one, and
+    the upper limit the heaviest, so the band spans the doubt between families. The resamples
+    are put in order roughly, and the one at the limit is solved exactly.
+    """
+    from tqdm import tqdm
+
+    target = portfolio.terms.target
+
+    def roughly(risks: Risks, question: Question) -> tuple[float, Risk | None]:
+        return _roughly(question.laws(risks), target, question.horizon, estimates[question])
+
+    def limits(lean: Lean, place: int) -> Iterator[float]:
+        rough = []
+        for number in range(_RESAMPLES):
+            risks = _resample(portfolio, number, lean)
+            rough.append([roughly(risks, question)[0] for question in estimates])
+            bar.update()
+        numbers = np.argsort(rough, axis=0, kind="stable")[place]
+        for question, number in zip(estimates, numbers, strict=True):
+            size, deciding = roughly(_resample(portfolio, number, lean), question)
+            exact = None if math.isinf(size) else capital(deciding, target, question.horizon)
+            yield _or_infinity(exact)
+
+    # With disable=None, the bar shows only on a terminal.
+    with tqdm(total=2 * _RESAMPLES, desc="Resampling", leave=False, disable=None) as bar:
+        lows, highs = list(limits("light", _BEYOND)), list(limits("heavy", -1 - _BEYOND))
+    result = {}
+    for (question, estimate), low, high in zip(estimates.items(), lows, highs, strict=True):
+        ends = [low, _or_infinity(estimate), high]
+        result[question] = (_finite_or_none(min(ends)), _finite_or_none(max(ends)))
+    return result
+
+
+def capital_by_threshold(portfolio: Portfolio, horizon: float) -> tuple[tuple[float, float], ...]:
+    """Pairs of a threshold and its capital, to show how much the choice matters."""
+    singles = portfolio.singles
+    if singles.threshold is None:
+        return ()
+    values, counts = singles.sample
+    n_above = counts.sum() - np.cumsum(counts)
+    wanted = np.multiply(_TAIL_SIZES, counts[values > singles.threshold].sum())
+    wanted = wanted[(wanted >= _FEWEST_ABOVE) & (wanted < counts.sum())]
+    thresholds = values[np.searchsorted(-n_above, -wanted)]
+    pairs = []
+    for threshold in np.unique(thresholds[thresholds > 0]).tolist():
+        other = replace(portfolio, singles=replace(singles, threshold=threshold))
+        found = capital_for(other.risks(), portfolio.terms.target, horizon).required
+        if found is not None:
+            pairs.append((threshold, found))
+    return tuple(pairs)
+
+
+def _resample(portfolio: Portfolio, number: int, lean: Lean) -> Risks:
+    """The resample of this number, which is always the same."""
+    rng = np.random.default_rng([_SEED, number])
+    return portfolio.resampled(rng).risks(lean)
+
+
+def _roughly(
+    laws: Sequence[Risk | None], target: float, horizon: float, guess: float | None
+) -> tuple[float, Risk | None]:
+    """The largest of the rough capitals, and the law that needs it."""
+    sizes = [
+        math.inf
+        if risk is None or _is_hopeless(risk, horizon)
+        else rough_capital(risk, target, horizon, guess or 0.0)
+        for risk in laws
+    ]
+    return max(sizes), laws[int(np.argmax(sizes))]
+
+
+def _is_hopeless(risk: Risk, horizon: float) -> bool:
+    return math.isinf(horizon) and (not risk.has_mean or risk.loading <= _LEAST_LOADING)
+
+
+def _or_infinity(value: float | None) -> float:
+    return math.inf if value is None else value
 
 
 def _finite_or_none(value: float) -> float | None:

@@ -1,4 +1,4 @@
-"""Claims added up by day, week, month or year."""
+"""When the claims came, and their totals by day, week, month or year."""
 
 from typing import Literal, NamedTuple
 
@@ -35,6 +35,30 @@ _DAYS_FOR_WEEKS = 170
 _MOST_UNOBSERVED = 0.25
 
 
+DAYS_IN_A_YEAR = 365.25
+_SHORTEST_RECORD = 14  # days, for a yearly number of claims
+
+
+class Calendar(NamedTuple):
+    """The dates that can be believed."""
+
+    is_placed: Array  # for each claim: whether its date is known, and near the others
+    dates: Array  # of those claims
+    resolution: Unit  # how fine the dates really are
+    strays: int
+
+    @property
+    def years(self) -> float | None:
+        """The length of the record, unless it is too short to give a rate."""
+        edges, _ = totals_by(np.ones(self.dates.size), self.dates, self.resolution)
+        days = float((edges[-1] - edges[0]).astype(int))
+        if days < _SHORTEST_RECORD or self.dates.size < 2:
+            return None
+        if self.resolution == "day":  # add a usual wait before the first claim and after the last
+            days = max(days, (days - 1) * (self.dates.size + 1) / (self.dates.size - 1))
+        return days / DAYS_IN_A_YEAR
+
+
 class Periods(NamedTuple):
     """The total claims of consecutive periods.
 
@@ -56,28 +80,41 @@ class Periods(NamedTuple):
     strays: int
 
 
-def period_totals(amounts: Array, dates: Array, resolution: Unit) -> Periods | None:
-    """Add up by month, or by week or day for a short record, or by year if that is all we know.
-
-    `resolution` is how finely the dates were written. The result is None if all are missing.
-    """
-    is_dated = ~np.isnat(dates)
-    if not is_dated.any():
+def calendar_of(dates: Array, written: Unit) -> Calendar | None:
+    """`written` is how finely the dates were written. The result is None if all are missing."""
+    is_placed = ~np.isnat(dates)
+    if not is_placed.any():
         return None
-    amounts, dates = amounts[is_dated], dates[is_dated]
+    is_stray = _is_stray(dates[is_placed])
+    is_placed[is_placed] = ~is_stray
+    dates = dates[is_placed]
+    return Calendar(is_placed, dates, _true_resolution(dates, written), int(is_stray.sum()))
 
-    is_stray = _is_stray(dates)
-    amounts, dates = amounts[~is_stray], dates[~is_stray]
 
-    resolution = _true_resolution(dates, resolution)
+def period_totals(amounts: Array, calendar: Calendar) -> Periods:
+    """Add up by month, or by week or day for a short record, or by year if that is all we know."""
+    dates, resolution = calendar.dates, calendar.resolution
     unit = _unit_for_daily(dates) if resolution == "day" else resolution
-    edges, totals = _add_up(amounts, dates, unit)
+    edges, totals = totals_by(amounts[calendar.is_placed], dates, unit)
 
     keep = np.ones(totals.size, dtype=bool)
     dates_are_finer = unit != resolution  # only then do they show how much of a period was seen
     if dates_are_finer and totals.size > 2:  # so that a period is always left
         keep[0], keep[-1] = _ends_were_observed(dates, edges)
-    return Periods(unit, edges[:-1][keep], totals[keep], strays=int(is_stray.sum()))
+    return Periods(unit, edges[:-1][keep], totals[keep], calendar.strays)
+
+
+def period_numbers(dates: Array, unit: Unit) -> Array:
+    """The period of each date, counting the first as 0."""
+    periods = dates.astype(_DATE_TYPES[unit])
+    return np.asarray((periods - periods.min()).astype(int))
+
+
+def totals_by(amounts: Array, dates: Array, unit: Unit) -> tuple[Array, Array]:
+    """The edges of the periods, and their totals. Period i runs from edge i up to edge i + 1."""
+    totals = np.bincount(period_numbers(dates, unit), weights=amounts)
+    edges = dates.min().astype(_DATE_TYPES[unit]) + np.arange(totals.size + 1)
+    return edges.astype(_DATE_TYPES["day"]), totals
 
 
 def _is_stray(dates: Array) -> Array:
@@ -111,15 +148,6 @@ def _unit_for_daily(dates: Array) -> Unit:
     if span > _DAYS_FOR_WEEKS:
         return "week"
     return "day"
-
-
-def _add_up(amounts: Array, dates: Array, unit: Unit) -> tuple[Array, Array]:
-    """The edges of the periods, and their totals. Period i runs from edge i up to edge i + 1."""
-    periods = dates.astype(_DATE_TYPES[unit])
-    first = periods.min()
-    totals = np.bincount((periods - first).astype(int), weights=amounts)
-    edges = first + np.arange(totals.size + 1)
-    return edges.astype(_DATE_TYPES["day"]), totals
 
 
 def _ends_were_observed(dates: Array, edges: Array) -> tuple[bool, bool]:

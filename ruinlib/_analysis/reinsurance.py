@@ -1,53 +1,39 @@
-"""What is left after excess-of-loss cover, which pays the part of each claim above a limit.
-
-For a claim X, the insurer keeps min(X, limit) and cedes the rest. The reinsurer's
-loading on the ceded part comes out of the insurer's profit, so what is kept has the loading
-
-    (loading * E[X] - reinsurer_loading * E[ceded]) / E[kept].
-"""
+"""What is left after excess-of-loss cover, which pays the part of each claim above a limit."""
 
 from typing import Any
 
-from .._classical.models import CramerLundberg
+import numpy as np
+
 from .._foundations.errors import NoCoefficientError
-from .._foundations.laws import Atoms, retained
+from .dependence import dependent_coefficient
+from .history import History
+from .portfolio import Risk, Risks
 
-_LEAST_LOADING = 1e-9  # the profit is a difference, and one this small may be only rounding
 
+def cover_of(history: History, risks: Risks, limit: float) -> dict[str, Any]:
+    """The figures of `Findings.reinsured` that are not capitals.
 
-def reinsure(
-    law: Atoms | None, loading: float, target: float, limit: float, reinsurer_loading: float
-) -> dict[str, Any]:
-    """The terms of the cover, and the figures for what is kept.
-
-    All the figures are None if the law is, as claims with no mean cannot be priced.
-    The coefficient and the capital are None if no profit is left.
+    Those from the fitted law are None if it has no mean, since the cover cannot be priced.
     """
+    amounts, kept = history.amounts, risks.kept
     cover: dict[str, Any] = {
-        "ceded_share": None,
-        "loading": None,
-        "adjustment_coefficient": None,
-        "required_capital": None,
         "limit": limit,
-        "reinsurer_loading": reinsurer_loading,
+        "claims_above": int((amounts > limit).sum()),
+        "observed_ceded_share": float(np.maximum(amounts - limit, 0).sum() / amounts.sum()),
+        "ceded_share": risks.ceded_share,
+        "loading": None if kept is None else kept.loading,
+        "adjustment_coefficient": None,
+        "dependent_coefficient": None,
     }
-    if law is None:
-        return cover
-    kept = retained(law, 1.0, limit)
-    ceded_mean = max(law.mean - kept.mean, 0.0)
-    profit = loading * law.mean - reinsurer_loading * ceded_mean
-    kept_loading = profit / kept.mean
-    cover["ceded_share"] = ceded_mean / law.mean
-    cover["loading"] = kept_loading
-    if kept_loading > _LEAST_LOADING:
-        model = CramerLundberg(kept, loading=kept_loading)
-        cover["adjustment_coefficient"] = _coefficient_or_none(model)
-        cover["required_capital"] = model.required_capital(target)
+    if kept is not None and kept.loading > 0:
+        dependent, _ = dependent_coefficient(history.periods(limit), kept.loading)
+        cover["adjustment_coefficient"] = _coefficient_or_none(kept)
+        cover["dependent_coefficient"] = None if dependent is None else dependent.value
     return cover
 
 
-def _coefficient_or_none(model: CramerLundberg) -> float | None:
+def _coefficient_or_none(risk: Risk) -> float | None:
     try:
-        return model.adjustment_coefficient()
+        return risk.model().adjustment_coefficient()
     except NoCoefficientError:
         return None

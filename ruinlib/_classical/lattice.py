@@ -113,7 +113,7 @@ def _ruin_curve(ladder_tail: Function, averages: Array, step: float) -> Function
     return lambda u: (1 - zero) * ladder_tail(u) + rest(u)
 
 
-def lattice_ruin(x: Array, tail: Array, unit: float, points: int = POINTS) -> Function:
+def lattice_ruin(x: Array, tail: Array, unit: float) -> Function:
     """psi, for a ladder tail that is linear between the given points.
 
     Each height is shared between its two neighbours on the lattice so as to keep
@@ -122,8 +122,8 @@ def lattice_ruin(x: Array, tail: Array, unit: float, points: int = POINTS) -> Fu
 
     @cache
     def at_reach(reach: float) -> Function:
-        step = step_for(reach, points)
-        averages = _cell_averages(x, tail, step, points)
+        step = step_for(reach, POINTS)
+        averages = _cell_averages(x, tail, step, POINTS)
         return _ruin_curve(lambda u: np.interp(u, x, tail, right=0), averages, step)
 
     return lambda u: by_scale(u, unit, at_reach)

@@ -18,7 +18,7 @@ from .inversion import Solver
 from .lattice import lattice_bounds
 from .levels import by_levels
 from .phases import phase_ruin, renewal_ladder
-from .poisson import discrete_ruin, poisson_ruin
+from .poisson import poisson_ruin
 from .renewal import renewal_ruin
 from .renewal_horizon import RenewalHorizon
 from .simulation import ladder_draws
@@ -34,7 +34,6 @@ _EARLIER = np.array([0.71, 0.87, 1])  # shares of a capital, uneven so that no p
 _GIANT = 300  # mean claims: a path needs about as many steps again to meet such a claim
 _RARE_RUIN = 3  # w u, beyond which only tilting is precise, whatever it costs
 _NO_ATOM = 1e-9  # a chance of a zero claim that rounding alone could give
-_ROUGH_POINTS = 2**12  # enough for four digits, at a sixteenth of the cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,25 +182,6 @@ class CramerLundberg(Surplus):
                 lower = np.where(is_far, np.minimum(lower, psi), lower)
                 upper = np.where(is_far, np.maximum(upper, psi), upper)
         return plain(lower), plain(upper)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class RoughCramerLundberg(CramerLundberg):
-    """The same model on a coarse lattice, for resampling. The claims must be discrete.
-
-    The search for a capital starts at `guess`, so that one or two lattices serve.
-    """
-
-    guess: float
-
-    @property
-    def _money_unit(self) -> float:
-        return max(self.guess, self._claims.mean)
-
-    def _for_ever(self) -> Function:
-        return discrete_ruin(
-            self._claims, self._intensity, unit=self._money_unit, points=_ROUGH_POINTS
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from .._foundations.checks import Array
 from .._foundations.laws import Law
 from .._foundations.panels import Function
 from .._foundations.volterra import Volterra
-from .lattice import POINTS, curved_lattice_ruin, lattice_ruin
+from .lattice import curved_lattice_ruin, lattice_ruin
 from .phases import phase_ruin, poisson_ladder
 
 _UNDERFLOW = 1e-290  # below this, psi is about to lose its digits
@@ -26,7 +26,7 @@ def poisson_ruin(claims: Law, intensity: float) -> Function:
         initial, generator = claims.phases
         return phase_ruin(generator, poisson_ladder(initial, generator, intensity))
     if claims.discrete:
-        return discrete_ruin(claims, intensity, unit=claims.mean)
+        return _discrete_ruin(claims, intensity)
     if claims.is_jagged:
         return curved_lattice_ruin(
             lambda x: intensity * claims.stop_loss(x), claims.breaks, claims.mean
@@ -34,10 +34,10 @@ def poisson_ruin(claims: Law, intensity: float) -> Function:
     return _SmoothRuin(claims, intensity)
 
 
-def discrete_ruin(claims: Law, intensity: float, *, unit: float, points: int = POINTS) -> Function:
-    """psi has a kink at every atom, which suits a fine lattice. The shortest reaches `unit`."""
+def _discrete_ruin(claims: Law, intensity: float) -> Function:
+    """psi has a kink at every atom, which suits a fine lattice."""
     x = np.union1d(0, claims.rule[0])
-    return lattice_ruin(x, intensity * claims.stop_loss(x), unit, points)
+    return lattice_ruin(x, intensity * claims.stop_loss(x), claims.mean)
 
 
 class _SmoothRuin:

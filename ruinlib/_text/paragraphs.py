@@ -1,19 +1,19 @@
 """Findings in plain words: what applies, what it assumes, and where the book explains it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from .._analysis.dependence import FEWEST_FOR_COEFFICIENT, FEWEST_FOR_TESTS
 from .._analysis.findings import Findings
 from .._analysis.periods import Periods
-from .rounding import percent, rounded
+from . import advice
+from .rounding import rounded
+
+BACKTEST = "Backtest"  # the paragraph that the table by year follows
 
 _FEWEST_CLAIMS = 100  # a rule of thumb: fewer leave the diagnosis only some 30 excesses at best
 _HIGHEST_LOADING = 3  # a loading above 300% was probably meant as a percentage
-_TIES_AT_A_CAP = 5  # the fewest claims at the largest amount that `diagnose_tail` takes for a cap
 _SIGNIFICANCE = 0.05  # the customary level of a test
 
-_SEE_PRIMER = 'See the chapter "A primer on classical ruin theory".'
 _SEE_TAILS = 'See the chapter "How light is a tail?"'
 _SEE_DEPENDENCE = 'See the chapter "The adjustment coefficient under dependence".'
 _TAILS = {
@@ -35,11 +35,17 @@ def paragraphs(found: Findings) -> Iterator[tuple[str, str]]:
         yield "Too few claims", _too_few(found.n_claims)
     if found.loading > _HIGHEST_LOADING:
         yield "The loading", "It is very high. For a loading of 20%, give 0.2."
-    yield "The tail", " ".join(_tail(found))
-    yield "The capital", _capital(found)
+    yield "The capital", " ".join(advice.capital(found))
+    if found.backtest is not None:
+        yield BACKTEST, " ".join(advice.backtest(found, found.backtest))
+    if found.clusters is not None:
+        yield "Clusters", advice.clusters(found.clusters)
+    yield "The tail", " ".join([_TAILS[found.tail], *advice.fitted_tail(found), _SEE_TAILS])
     yield "Trend and dependence", " ".join(_dependence(found))
+    if found.year_end_value_at_risk is not None:
+        yield "Value at risk", advice.value_at_risk()
     if found.reinsured is not None:
-        yield "Reinsurance", " ".join(_reinsurance(found.reinsured))
+        yield "Reinsurance", " ".join(advice.reinsurance(found, found.reinsured))
     if found.notes:
         yield "The file", " ".join(found.notes)
 
@@ -48,40 +54,6 @@ def _too_few(n_claims: int) -> str:
     return (
         f"With only {n_claims}, little can be said about the tail, which is what decides ruin. "
         "Take every figure as rough: the true capital may be far higher."
-    )
-
-
-def _tail(found: Findings) -> Iterator[str]:
-    """Sentences on the kind of tail, and what follows from it."""
-    yield _TAILS[found.tail]
-    if found.tail == "light" and found.amounts[-_TIES_AT_A_CAP] == found.largest:
-        yield "Several claims share the largest amount, so we take it to be a limit."
-    yield _SEE_TAILS
-
-
-def _capital(found: Findings) -> str:
-    return (
-        f"This is the capital at which the chance of ever being ruined is {percent(found.target)}. "
-        f"{_basis_of_capital(found)} It assumes independent claims of an unchanging law, Poisson "
-        "arrivals, a steady premium and no interest. The band shows sampling error only. "
-        f"{_SEE_PRIMER}"
-    )
-
-
-def _basis_of_capital(found: Findings) -> str:
-    """Which law of the claims the capital is for."""
-    if found.threshold is None:
-        return "It uses the claims as they are, so it allows for none above the largest seen."
-    if found.required_capital is None:
-        return (
-            f"The tail fitted above {rounded(found.threshold)} is so heavy that no capital is "
-            "enough unless the claims are capped."
-        )
-    return (
-        "It allows for claims larger than any yet seen, by a generalised Pareto tail fitted "
-        f"above {rounded(found.threshold)}, and the loading is on that law's mean. The claims seen "
-        f"alone would ask for {rounded(found.empirical_capital)}. The fitted figure is very "
-        "sensitive to the tail index, so read the band before the number."
     )
 
 
@@ -110,7 +82,7 @@ def _trend(tau: float, pvalue: float) -> str:
         direction = "rise" if tau > 0 else "fall"
         return (
             f"They {direction} over time (p = {pvalue:.1g}). Every figure here assumes no trend, "
-            "so adjust for inflation and the size of the business first."
+            "so allow for --inflation, and give next year's --claims-per-year."
         )
     return f"They show no clear trend (p = {pvalue:.2f})."
 
@@ -135,8 +107,8 @@ def _dependent_coefficient(found: Findings, periods: Periods) -> Iterator[str]:
         ratio = found.adjustment_coefficient / estimate.value  # capital is about log(1 / psi) / w
         yield (
             f"Allowing for dependence, the coefficient is {rounded(estimate.value)} "
-            f"(95% interval {rounded(max(low, 0))} to {rounded(high)}), which would multiply the "
-            f"capital by about {ratio:.2g}."
+            f"(95% interval {rounded(low)} to {rounded(high)}), which would multiply the "
+            f"capital for ever by about {ratio:.2g}."
         )
     elif found.tail != "heavy" and periods.totals.size < FEWEST_FOR_COEFFICIENT:
         yield f"A coefficient that allows for dependence needs {FEWEST_FOR_COEFFICIENT} totals."
@@ -144,27 +116,3 @@ def _dependent_coefficient(found: Findings, periods: Periods) -> Iterator[str]:
         yield f"No {periods.unit} made a loss at this premium, so the totals give no coefficient."
     elif found.dependent_doubt == "rough":
         yield "The totals say little about the worst periods and spells, so it is rough."
-
-
-def _reinsurance(cover: dict[str, Any]) -> Iterator[str]:
-    """Sentences on what a limit would cost, and what it would leave."""
-    yield f"A limit of {cover['limit']:,g} would have cut {cover['claims_above']:,} of the claims."
-    if cover["ceded_share"] is None:
-        yield "The cover cannot be priced, because the fitted tail has no mean."
-        return
-    yield (
-        f"It passes on {percent(cover['ceded_share'])} of the expected cost, at a loading of "
-        f"{percent(cover['reinsurer_loading'])}."
-    )
-    if cover["required_capital"] is None:
-        yield "That leaves no profit, so ruin would be certain."
-        return
-    coefficient = rounded(cover["adjustment_coefficient"])
-    if cover["dependent_coefficient"] is not None:
-        coefficient += f" ({rounded(cover['dependent_coefficient'])} allowing for dependence)"
-    yield (
-        f"What is kept has a loading of {percent(cover['loading'])} and the adjustment "
-        f"coefficient {coefficient}."
-    )
-    yield f"It needs a capital of {rounded(cover['required_capital'])}."
-    yield _SEE_PRIMER

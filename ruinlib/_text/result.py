@@ -22,13 +22,14 @@ class Analysis(Findings):
         -------
         dict
             The attributes from `n_claims` to `notes`, with only the value of
-            `dependent_coefficient`. Under ``"findings"``, each title has its paragraph.
+            `dependent_coefficient`, and with None for a horizon of "for ever".
+            Under ``"findings"``, each title has its paragraph.
 
         Examples
         --------
         >>> result = rl.analyze([1, 2, 6], loading=0.25).to_dict()
         >>> result["n_claims"], list(result["findings"])
-        (3, ['Too few claims', 'The tail', 'The capital', 'Trend and dependence'])
+        (3, ['Too few claims', 'The capital', 'The tail', 'Trend and dependence'])
         """
         return as_dict(self)
 

@@ -10,7 +10,7 @@ def rounded(value: float | None, otherwise: str = "none") -> str:
     if value is None:
         return otherwise
     short = f"{value:.{_DIGITS}g}"
-    if _WHOLE_FROM <= value < _WHOLE_BELOW:
+    if _WHOLE_FROM <= abs(value) < _WHOLE_BELOW:
         return f"{float(short):,.0f}"
     return short
 

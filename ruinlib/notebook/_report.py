@@ -21,7 +21,7 @@ _PAGE = """<!DOCTYPE html>
 <style>
 body {{ font: 1rem/1.5 system-ui, sans-serif; max-width: 48rem; margin: auto; padding: 1rem; }}
 h1, p {{ overflow-wrap: anywhere; }}
-table {{ border-collapse: collapse; }}
+table {{ border-collapse: collapse; margin: 1rem 0; }}
 th, td {{ border-bottom: 1px solid #ddd; padding: .25rem 1.5rem .25rem 0; text-align: left; }}
 </style></head>
 <body><h1>{title}</h1>
@@ -80,7 +80,7 @@ def _figure(plot: Plot, analysis: Analysis) -> str:
 
 
 def report(analysis: Analysis) -> Report:
-    """Show an analysis together with plots of its tail, ruin curve and period totals.
+    """Show an analysis together with plots of its tail, its capitals and its history.
 
     Parameters
     ----------
@@ -95,7 +95,7 @@ def report(analysis: Analysis) -> Report:
     Examples
     --------
     >>> page = report(rl.analyze([1, 2, 6], loading=0.25)).to_html()
-    >>> page.count("<figure")  # without dates there are no period totals
+    >>> page.count("<figure")  # without dates there is no history
     2
     """
     return Report(analysis)

@@ -19,6 +19,16 @@ from ._report import report
 _FIRST_LOADING = 0.2  # as in the book's examples
 _LOADING_STEP = 0.05  # what one click on the box's arrows adds
 
+# The options of `analyze` that have a box, with its label and its hint.
+_TERMS = {
+    "premium": ("Premium", "for a year, in place of the loading"),
+    "claims_per_year": ("Claims a year", "if there are no dates"),
+    "target": ("Target", "chance of ruin: 0.005"),
+    "maximum": ("Maximum", "the most that a claim can cost"),
+    "inflation": ("Inflation", "in a year, such as 0.03"),
+    "limit": ("Limit", "for reinsurance of each claim"),
+}
+
 
 @dataclass(frozen=True, repr=False)
 class Uploader:
@@ -34,11 +44,18 @@ class Uploader:
         date: str,
         group_by: str = "",
         where: str = "",
+        **terms: str,
     ) -> str:
-        """The report on a file as HTML, or the reason why there is none."""
+        """The report on a file as HTML, or the reason why there is none.
+
+        The `terms` are options of `analyze` as they were typed. A premium replaces the loading.
+        """
         try:
+            options = {name: _number(name, text) for name, text in terms.items() if text.strip()}
+            if "premium" not in options:
+                options["loading"] = loading
             claims = self._read(content, amount, date, group_by, where)
-            return report(analyze(claims, loading=loading))._repr_html_()
+            return report(analyze(claims, **options))._repr_html_()
         except ValueError as error:
             lines = "<br>".join(map(html.escape, str(error).splitlines()))
             return f'<p class="{NO_MATHJAX}">{lines}</p>'
@@ -69,17 +86,21 @@ class Uploader:
         group_by = _box("Group by", "column that identifies a claim")
         where = _box("Where", "line=fire; year=2024")
         boxes = [amount, date, group_by, where]
+        terms = {name: _box(*words) for name, words in _TERMS.items()}
         view = ipywidgets.HTML()
 
         def update(change: object) -> None:
             if upload.value:
                 view.value = "<p>Working…</p>"
                 content = bytes(upload.value[0]["content"])
-                view.value = self.answer(content, loading.value, *(box.value for box in boxes))
+                columns = [box.value for box in boxes]
+                typed = {name: box.value for name, box in terms.items()}
+                view.value = self.answer(content, loading.value, *columns, **typed)
 
-        for control in [upload, loading, *boxes]:
+        for control in [upload, loading, *boxes, *terms.values()]:
             control.observe(update, names="value")
-        return ipywidgets.VBox([upload, loading, amount, ipywidgets.VBox(boxes[1:]), view])
+        more = ipywidgets.VBox([*boxes[1:], *terms.values()])
+        return ipywidgets.VBox([upload, loading, amount, more, view])
 
     def __repr__(self) -> str:
         return "An upload button appears here when you run this notebook in Jupyter."
@@ -95,8 +116,15 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in text.split(";") if item.strip()]
 
 
+def _number(name: str, text: str) -> Any:
+    try:
+        return float(text)
+    except ValueError:
+        raise ValueError(f"{name} must be a number, such as 2500 or 0.03; got {text!r}.") from None
+
+
 def _box(description: str, hint: str) -> Any:
-    """A box for an option of `read_claims`."""
+    """A box for an option, which may be left empty."""
     import ipywidgets
 
     return ipywidgets.Text(description=description, placeholder=hint, continuous_update=False)
