@@ -89,7 +89,7 @@ def analyze(
     >>> claims = stats.expon().rvs(5000, random_state=1)
     >>> result = rl.analyze(claims, loading=0.2, claims_per_year=50)
     >>> print(result.tail, f"{result.one_year_capital:.0f} {result.required_capital:.0f}")
-    exponential 23 30
+    exponential 22 30
     """
     terms = Terms(
         loading=loading,

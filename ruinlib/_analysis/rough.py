@@ -20,7 +20,7 @@ from .portfolio import Risk
 
 _POINTS = 1024  # on the lattice
 _PADDING, _WRAPPED = 4, 1e-10  # the FFT is so many lattices long, and this much wraps around
-_FEWEST_POINTS = 64  # below the capital, or the lattice is too coarse there
+_FEWEST_POINTS = 160  # below the capital, or the lattice is too coarse there
 _MOST_LATTICES = 40
 _ENDLESS = 1e40  # mean claims: a larger capital counts as infinite
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from .._analysis.findings import Findings
 from .._text.capitals import capital_at, is_supported, period
+from .._text.rounding import rounded
 
 Plot = Callable[[Axes, Findings], str]
 
@@ -75,6 +76,8 @@ def _by_threshold(ax: Axes, found: Findings) -> str:
     thresholds, capitals = zip(*found.capital_by_threshold, strict=True)
     ax.semilogx(thresholds, capitals, "o-", label="capital")
     ax.axvline(found.threshold or 0.0, color="grey", lw=1, label="threshold used")
+    ax.set_xticks(thresholds, [rounded(threshold) for threshold in thresholds])
+    ax.minorticks_off()
     ax.set(xlabel="threshold of the fitted tail", ylabel="capital for one year", ylim=(0, None))
     ax.legend()
     return (

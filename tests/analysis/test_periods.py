@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from ruinlib._analysis.periods import period_totals
+from ruinlib._analysis.periods import calendar_of, period_totals
 
 
 def one_claim_a_day(first, last):
     dates = np.arange(np.datetime64(first), np.datetime64(last) + 1)
-    return period_totals(np.ones(dates.size), dates, "day")
+    return period_totals(np.ones(dates.size), calendar_of(dates, "day"))
 
 
 @pytest.mark.parametrize(
@@ -26,5 +26,9 @@ def test_an_end_month_is_dropped_if_over_a_quarter_of_it_was_not_seen(first, las
 
 def test_missing_dates_are_left_out_and_empty_periods_are_zeros():
     dates = np.array(["2001-01-01", "NaT", "2001-03-01"], dtype="datetime64[D]")
-    assert period_totals(np.array([1.0, 2, 3]), dates, "month").totals.tolist() == [1, 0, 3]
-    assert period_totals(np.ones(1), dates[1:2], "month") is None
+    assert period_totals(np.array([1.0, 2, 3]), calendar_of(dates, "month")).totals.tolist() == [
+        1,
+        0,
+        3,
+    ]
+    assert calendar_of(dates[1:2], "month") is None

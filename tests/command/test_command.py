@@ -56,7 +56,7 @@ def test_the_command_repeats_itself_and_escapes_the_users_text(claims_file, tmp_
     assert "&lt;script&gt;" in page
     assert "a&amp;b.csv" in page
     assert "<script" not in page
-    assert page.count('src="data:image/png') == page.count("src=") == 3
+    assert page.count('src="data:image/png') == page.count("src=") == 4
 
 
 def test_the_module_runs_and_prints_no_control_characters(claims_file):

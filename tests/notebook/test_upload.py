@@ -21,3 +21,10 @@ def test_the_boxes_add_columns_select_rows_and_group_them():
     page = upload_claims().answer(content, 0.2, "paid; costs", "", "claim", "line=fire")
     assert "Added up 3 rows" in page
     assert ">127" in page
+
+
+def test_the_boxes_take_the_options_of_the_analysis():
+    content = ("Loss\n" + "".join(f"{1 + i / 7:.2f}\n" for i in range(60))).encode()
+    page = upload_claims().answer(content, 0.2, "", "", premium="999", claims_per_year=" 40 ")
+    assert "999 / 40" in page
+    assert "limit must be a number" in upload_claims().answer(content, 0.2, "", "", limit="<ten>")

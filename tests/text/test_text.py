@@ -29,7 +29,9 @@ def test_figures_have_three_digits(value, text):
 def test_the_json_has_the_figures_and_not_the_data_behind_them(result):
     written = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     left_out = {field.name for field in dataclasses.fields(result)} - written.keys()
-    assert left_out == {"amounts", "threshold", "claim_law", "periods", "dependent_doubt"}
+    data = {"amounts", "periods", "surplus", "capital_by_threshold"}
+    models = {"threshold", "claim_law", "model", "empirical_model"}
+    assert left_out == data | models | {"dependent_doubt"}
     assert written["dependent_coefficient"] == result.dependent_coefficient.value
 
 
