@@ -160,6 +160,8 @@ def _fit_given_ma(x: Array, ma: Array, order: int) -> Filter:
 
 def _undo_ma(series: Array, ma: Array) -> Array:
     """The v that solves v[n] = series[n] - sum ma[j] v[n-1-j]."""
+    if ma.size == 0:
+        return series
     return np.asarray(lfilter([1], np.append(1, ma), series))
 
 
