@@ -124,7 +124,7 @@ def analyze(
         median=float(np.median(recorded.amounts)),
         largest=float(recorded.amounts[-1]),
         loading=priced.loading,
-        premium=(terms.premium or priced.premium) if has_rate else None,
+        premium=priced.premium if has_rate else None,
         target=terms.target,
         horizon=terms.horizon,
         claims_per_year=claims_per_year,
@@ -214,7 +214,7 @@ def _capitals(portfolio: Portfolio, risks: Risks, has_rate: bool) -> dict[str, A
     return answers(is_reinsured=False) | {
         "empirical_capital": by_horizon[horizon].empirical,
         "capitals": tuple(by_horizon.values()),
-        "capital_by_threshold": capital_by_threshold(portfolio, 1.0) if has_rate else (),
+        "capital_by_threshold": capital_by_threshold(portfolio, by_horizon[1]) if has_rate else (),
         "year_end_value_at_risk": year_end,
         "reinsured": cover,
     }

@@ -94,7 +94,7 @@ def bands(portfolio: Portfolio, estimates: dict[Question, float | None]) -> dict
     return result
 
 
-def capital_by_threshold(portfolio: Portfolio, horizon: float) -> tuple[tuple[float, float], ...]:
+def capital_by_threshold(portfolio: Portfolio, chosen: Capital) -> tuple[tuple[float, float], ...]:
     """Pairs of a threshold and its capital, to show how much the choice matters."""
     singles = portfolio.singles
     if singles.threshold is None:
@@ -107,9 +107,9 @@ def capital_by_threshold(portfolio: Portfolio, horizon: float) -> tuple[tuple[fl
     pairs = []
     for threshold in np.unique(thresholds[thresholds > 0]).tolist():
         other = replace(portfolio, singles=replace(singles, threshold=threshold))
-        found = capital_for(other.risks(), portfolio.terms.target, horizon).required
-        if found is not None:
-            pairs.append((threshold, found))
+        fitted = capital(other.risks().fitted, portfolio.terms.target, chosen.horizon)
+        if fitted is not None:
+            pairs.append((threshold, max(fitted, chosen.empirical or 0.0)))
     return tuple(pairs)
 
 

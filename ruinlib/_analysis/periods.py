@@ -133,7 +133,7 @@ def _true_resolution(dates: Array, written: Unit) -> Unit:
     months = np.unique(days.astype(_DATE_TYPES["month"])).astype(int)
     one_date_a_month = months.size == days.size
     dates_are_shared = dates.size >= _CLAIMS_TO_A_SHARED_DATE * days.size
-    if not (one_date_a_month and dates_are_shared):
+    if days.size == 1 or not (one_date_a_month and dates_are_shared):
         return written
     if (np.diff(months) >= _MONTHS_IN_A_QUARTER).all():
         return "year"

@@ -33,14 +33,22 @@ class Risk(NamedTuple):
     law: Sample  # of one event: a claim, or a cluster
     rate: float  # of events in a year
     loading: float  # on the mean of this law
+    fixed_premium: float | None = None  # if the loading follows from it
     has_mean: bool = True  # if not, the law has been cut off very far out
+
+    @classmethod
+    def at_premium(cls, law: Sample, rate: float, premium: float) -> "Risk":
+        return cls(law, rate, premium / (rate * law.mean) - 1, premium)
 
     @property
     def premium(self) -> float:
-        return (1 + self.loading) * self.rate * self.law.mean
+        return self.fixed_premium or (1 + self.loading) * self.rate * self.law.mean
 
     def model(self) -> CramerLundberg:
-        return CramerLundberg(ClaimLaw(Atoms(*self.law)), rate=self.rate, loading=self.loading)
+        claims = ClaimLaw(Atoms(*self.law))
+        if self.fixed_premium is None:
+            return CramerLundberg(claims, rate=self.rate, loading=self.loading)
+        return CramerLundberg(claims, rate=self.rate, premium=self.fixed_premium)
 
 
 class Risks(NamedTuple):
@@ -145,7 +153,7 @@ class Portfolio:
 
     def _priced(self, law: Sample) -> Risk:
         if self.terms.premium is not None:
-            return Risk(law, self.rate, self.terms.premium / (self.rate * law.mean) - 1)
+            return Risk.at_premium(law, self.rate, self.terms.premium)
         assert self.terms.loading is not None
         return Risk(law, self.rate, self.terms.loading)
 
@@ -153,7 +161,7 @@ class Portfolio:
         """A law with no mean, made fit for finite horizons, with the given premium."""
         top = amount_exceeded(law, _NEVER * self.terms.target / self.rate)
         law = law._replace(values=np.minimum(law.values, top))
-        return Risk(law, self.rate, premium / (self.rate * law.mean) - 1, has_mean=False)
+        return Risk.at_premium(law, self.rate, premium)._replace(has_mean=False)
 
     def _reinsured(self, fitted: Risk, kept: Sample) -> tuple[Risk | None, float]:
         """The reinsurer's loading on the ceded part comes out of the insurer's profit."""

@@ -85,8 +85,13 @@ def test_without_a_rate_the_report_says_how_to_give_one_and_prints_no_wild_figur
     assert "e+" not in repr(result)
 
 
-def test_a_tail_with_no_mean_still_has_a_capital_for_one_year():
-    law = stats.pareto(0.8)
+def test_one_date_gives_no_yearly_rate():
+    assert checked_history(dated(np.ones(300), np.zeros(300, int))).claims_per_year is None
+
+
+@pytest.mark.parametrize("index", [0.3, 0.8])
+def test_a_tail_with_no_mean_still_has_a_capital_for_one_year(index):
+    law = stats.pareto(index)
     result = rl.analyze(law.rvs(3000, random_state=1), loading=0.2, claims_per_year=100)
     assert result.required_capital is None
     assert result.one_year_band[0] < law.isf(0.005 / 100) < result.one_year_band[1]
