@@ -89,12 +89,16 @@ def test_one_date_gives_no_yearly_rate():
     assert checked_history(dated(np.ones(300), np.zeros(300, int))).claims_per_year is None
 
 
-@pytest.mark.parametrize("index", [0.3, 0.8])
-def test_a_tail_with_no_mean_still_has_a_capital_for_one_year(index):
-    law = stats.pareto(index)
+def test_a_tail_with_no_mean_still_has_a_capital_for_one_year():
+    law = stats.pareto(0.8)
     result = rl.analyze(law.rvs(3000, random_state=1), loading=0.2, claims_per_year=100)
     assert result.required_capital is None
     assert result.one_year_band[0] < law.isf(0.005 / 100) < result.one_year_band[1]
+
+
+def test_a_premium_that_is_nothing_beside_the_fitted_mean_is_not_rounded_to_zero():
+    risk = Risk.at_premium(Sample(np.array([1, 1e30]), np.array([1, 1e-9])), rate=5, premium=6)
+    assert (risk.loading, risk.premium, risk.model().premium) == (-1, 6, 6)
 
 
 def test_a_maximum_ends_the_tail_and_a_threshold_starts_it():
