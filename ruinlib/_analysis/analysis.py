@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from .._classical.models import CramerLundberg
 from .._foundations.checks import Array
+from .._foundations.laws import Atoms, ClaimLaw
 from .._reading.frames import DataFrame
 from .._reading.reader import Claims
 from .._tails.diagnosis import TailDiagnosis, diagnose_tail
-from .backtest import backtest, surplus_of
+from .backtest import backtest, growth_of, surplus_of
 from .capital import Question, bands, capital, capital_by_threshold, capital_for
 from .clusters import Events, find_events
 from .dependence import dependent_coefficient, rank_tests
@@ -23,6 +24,7 @@ from .terms import Terms
 from .year_end import year_end_loss
 
 _HORIZONS = (1.0, 5.0, 10.0, math.inf)  # years
+_LEAST_SINGLE = 0.1  # the share of the claims that must be single to stand for them all
 
 
 def analyze(
@@ -117,7 +119,7 @@ def analyze(
     capitals = _capitals(portfolio, risks, has_rate)
     if terms.limit is not None:
         capitals["reinsured"] |= cover_of(history, risks, terms.limit)
-    priced, model = risks.priced, risks.fitted.model()
+    priced = risks.priced
     return Findings(
         n_claims=recorded.amounts.size,
         total=math.fsum(recorded.amounts),
@@ -132,14 +134,17 @@ def analyze(
         maximum=maximum,
         piles=piles,
         clusters=_clusters(events),
+        dispersion=None if events.dispersion is None else events.dispersion.ratio,
         notes=history.notes,
         amounts=history.amounts,
-        claim_law=model.claims if risks.fitted.has_mean else None,
-        model=model,
+        claim_law=_claim_law(portfolio, history) if risks.fitted.has_mean else None,
+        model=risks.fitted.model(),
         empirical_model=risks.seen.model(),
         **_tail(portfolio, diagnosis),
         **_coefficients(history, diagnosis, priced.loading),
-        **_hindsight(history, priced.premium, claims_per_year, capitals["one_year_capital"]),
+        **_hindsight(
+            history, events, priced.premium, claims_per_year, capitals["one_year_capital"]
+        ),
         **capitals,
     )
 
@@ -153,6 +158,13 @@ def _claims_per_year(history: History, terms: Terms) -> float | None:
             "Give claims_per_year (--claims-per-year)."
         )
     return rate
+
+
+def _claim_law(portfolio: Portfolio, history: History) -> ClaimLaw:
+    """That of the single claims, unless they are too few to stand for all."""
+    if portfolio.singles.sample.counts.sum() < _LEAST_SINGLE * history.amounts.size:
+        return ClaimLaw(Atoms(history.amounts))
+    return ClaimLaw(Atoms(*portfolio.singles.fitted(lean=None)))
 
 
 # Each of the functions below gives some of the fields of `Findings`.
@@ -221,15 +233,22 @@ def _capitals(portfolio: Portfolio, risks: Risks, has_rate: bool) -> dict[str, A
 
 
 def _hindsight(
-    history: History, premium: float, claims_per_year: float | None, one_year: float | None
+    history: History,
+    events: Events,
+    premium: float,
+    claims_per_year: float | None,
+    one_year: float | None,
 ) -> dict[str, Any]:
     calendar, recorded_rate = history.calendar, history.claims_per_year
     if calendar is None or recorded_rate is None or claims_per_year is None:
         return {"backtest": None, "surplus": None}
     # The premium of the past is that for its own number of dated claims.
     volume = recorded_rate / claims_per_year * calendar.is_placed.mean()
-    surplus = surplus_of(history.amounts, calendar, premium * volume)
-    return {"backtest": backtest(history.amounts, calendar, surplus, one_year), "surplus": surplus}
+    growth = growth_of(calendar, events)
+    surplus = surplus_of(history.amounts, calendar, premium * volume, growth)
+    figures = backtest(history.amounts, calendar, surplus, one_year)
+    figures |= {"claims_per_year": recorded_rate, "growth": math.expm1(growth)}
+    return {"backtest": figures, "surplus": surplus}
 
 
 def _clusters(events: Events) -> dict[str, Any] | None:

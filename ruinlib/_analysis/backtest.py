@@ -1,17 +1,22 @@
 """What the recorded claims would have done to an insurer with the premium and the capital.
 
-The premium flows in evenly, and a claim is paid at the end of its day, month or year.
+The premium flows in steadily, and a claim is paid at the end of its day, month or year.
 """
 
 import itertools
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import optimize
 
 from .._foundations.checks import Array
+from .clusters import Events
 from .periods import DAYS_IN_A_YEAR, Calendar, period_numbers, totals_by
 
 _YEAR = 366  # days: a fall counts as within a year if it takes no longer
+_EVIDENT = 4  # standard errors, for a trend in the number of claims
+_STEEPEST = 5  # the log of the growth over the whole record. More is a gap, not a trend
 _WHOLE_YEAR = 0.9  # the share of a year that must be observed for it to count as whole
 
 
@@ -22,10 +27,30 @@ class Surplus(NamedTuple):
     amounts: Array
 
 
-def surplus_of(amounts: Array, calendar: Calendar, premium: float) -> Surplus:
-    """From 0, with the given premium for each year."""
+def growth_of(calendar: Calendar, events: Events) -> float:
+    """The steady rate at which single claims grow more frequent in a year, if that is evident.
+
+    For an intensity exp(b t) on [-1/2, 1/2], the mean time is coth(b / 2) / 2 - 1 / b.
+    """
+    edges, counts = totals_by(
+        events.is_single[calendar.is_placed], calendar.dates, calendar.resolution
+    )
+    days = (edges - edges[0]).astype(float)
+    times = (days[:-1] + days[1:]) / 2 / days[-1] - 1 / 2
+    n = counts.sum() / (1 if events.dispersion is None else events.dispersion.ratio)
+    mean_time = counts @ times / max(counts.sum(), 1)
+    if abs(mean_time) * math.sqrt(12 * n) < _EVIDENT:
+        return 0.0
+    b = optimize.brentq(lambda b: 1 / math.tanh(b / 2) / 2 - 1 / b - abs(mean_time), 1e-4, 1e9)
+    return math.copysign(min(b, _STEEPEST), mean_time) * DAYS_IN_A_YEAR / days[-1]
+
+
+def surplus_of(amounts: Array, calendar: Calendar, premium: float, growth: float) -> Surplus:
+    """From 0. The `premium` is the yearly average, and it grows with the business."""
     edges, totals = totals_by(amounts[calendar.is_placed], calendar.dates, calendar.resolution)
     years = (edges - edges[0]).astype(float) / DAYS_IN_A_YEAR
+    if growth:
+        years = years[-1] * np.expm1(growth * years) / math.expm1(growth * years[-1])
     return Surplus(edges, premium * years - np.append(0, np.cumsum(totals)))
 
 
@@ -45,6 +70,7 @@ def backtest(
         "deepest_fall": _deepest_fall(surplus, None),
         "deepest_fall_in_a_year": _deepest_fall(surplus, _YEAR),
         "years": years,
+        "n_undated": int((~calendar.is_placed).sum()),
         "ruined_in": [y["year"] for y in years if capital is not None and y["fall"] > capital],
     }
 

@@ -11,12 +11,14 @@ import numpy as np
 from scipy import ndimage, stats
 
 from .._foundations.checks import Array
+from .bunching import Dispersion, dispersion_of
 from .history import History
 from .periods import period_numbers
 
 _BEYOND_CHANCE = 0.001  # Poisson arrivals are taken for clusters at most so often
 _FALSE_SHARE = 0.05  # once there are clusters, about this share of them may be chance
 _NEIGHBOURS = {"day": 365, "month": 25}  # periods whose counts show what is usual at the time
+_LONGEST_LULL = {"day": 14, "month": 1}  # within one cluster: a flood's claims trickle in
 _WEEKS = 27  # of the same weekday, since a busy Monday is no cluster
 _BUSY = 0.8  # with claims on more of the days, the empty ones are too few to give the rate
 
@@ -27,6 +29,8 @@ class Events(NamedTuple):
     singles: Array  # in increasing order
     members: Array  # the claims in clusters
     labels: Array  # the number of each one's cluster, from 0
+    is_single: Array  # for each claim of the history
+    dispersion: Dispersion | None  # of the single claims, if they still come in bunches
 
     def totals(self, limit: float = np.inf) -> Array:
         """The cost of each cluster, with each of its claims cut to the limit."""
@@ -41,7 +45,10 @@ def find_events(history: History) -> Events:
         periods = period_numbers(calendar.dates, calendar.resolution)
         labels[calendar.is_placed] = _labels(periods, calendar.resolution)
     is_member = labels >= 0
-    return Events(amounts[~is_member], amounts[is_member], labels[is_member])
+    dispersion = dispersion_of(~is_member, calendar)
+    return Events(
+        amounts[~is_member], amounts[is_member], labels[is_member], ~is_member, dispersion
+    )
 
 
 def _labels(periods: Array, unit: str) -> Array:
@@ -54,15 +61,15 @@ def _labels(periods: Array, unit: str) -> Array:
     if adjusted.min() > _BEYOND_CHANCE:
         return labels
 
-    is_crowded = adjusted < _FALSE_SHARE
-    runs, _ = ndimage.label(is_crowded)
+    crowded = np.flatnonzero(adjusted < _FALSE_SHARE)
+    clusters = np.append(0, np.cumsum(np.diff(crowded) > _LONGEST_LULL[unit]))
     by_period = np.split(np.argsort(periods, kind="stable"), np.cumsum(counts)[:-1])
-    for period in np.flatnonzero(is_crowded):
+    for period, cluster in zip(crowded, clusters, strict=True):
         claims = by_period[period]
         # The usual number of claims would have come anyway. They are taken evenly by size.
         n_ordinary = round(usual[period])
         ordinary = (np.arange(n_ordinary) + 0.5) * claims.size // max(n_ordinary, 1)
-        labels[np.delete(claims, ordinary.astype(int))] = runs[period] - 1
+        labels[np.delete(claims, ordinary.astype(int))] = cluster
     return labels
 
 

@@ -58,12 +58,16 @@ class Findings:
     clusters : dict or None
         If claims come in clusters: ``n_clusters``, their ``n_claims``, their ``share``
         of the cost, and the ``largest``. The capitals treat a cluster as one event.
+    dispersion : float or None
+        The variance of the other claims' counts over their mean, if it is evidently above
+        1. The capitals then gather ordinary claims into bunches, to give that variance.
     backtest : dict or None
         With dates: the ``worst_day`` (``date`` and ``total``); the ``deepest_fall`` of
         the surplus and the ``deepest_fall_in_a_year`` (``size``, ``from`` and ``to``);
         the ``years`` and the ``worst_year`` (``year``, ``is_whole``, ``n_claims``,
         ``total``, ``premium``, and the ``fall`` below the start); and ``ruined_in``,
-        the years whose fall exceeds `one_year_capital`.
+        the years whose fall exceeds `one_year_capital`. Also the record's own
+        ``claims_per_year``, their yearly ``growth``, and the ``n_undated`` left out.
     adjustment_coefficient : float or None
         For independent claims. None for a heavy tail, or without a profit.
     dependent_coefficient : Estimate or None
@@ -85,10 +89,10 @@ class Findings:
     capital_by_threshold : tuple of (float, float)
         Other thresholds, each with the one-year capital that it would give.
     claim_law : ClaimLaw or None
-        The law of one claim or cluster, with the fitted tail if there is one. Any model
+        The law of one claim, with the fitted tail if there is one. Any model
         accepts it, and ``claim_law.sf(x)`` is P(claim > x). None if it has no mean.
     model, empirical_model : CramerLundberg
-        With the fitted tail, and without. A tail with no mean is cut off very far out.
+        Of events, with the fitted tail and without. A tail with no mean is cut off far out.
         Time is in years, or in claims if their yearly number is unknown.
     periods : named tuple or None
         With dates, the claims added up by period: the ``unit`` ("day", "week", "month",
@@ -124,6 +128,7 @@ class Findings:
     tail_index: float | None
     tail_weights: dict[str, float]
     clusters: dict[str, Any] | None
+    dispersion: float | None
     backtest: dict[str, Any] | None
     adjustment_coefficient: float | None
     dependent_coefficient: Estimate | None

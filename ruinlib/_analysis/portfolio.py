@@ -11,6 +11,7 @@ from .._foundations.checks import Array
 from .._foundations.laws import Atoms, ClaimLaw
 from .._tails.diagnosis import diagnose
 from .._tails.fitted import Sample, Tail, fit_tails, with_tails
+from .bunching import Dispersion, bunched
 from .clusters import Events
 from .condensing import condense
 from .terms import Terms
@@ -20,6 +21,7 @@ Lean = Literal["light", "heavy"]
 _PLAUSIBLE = 0.05  # the least Akaike weight of a family that a band must allow for
 _FAR_OUT = np.array([12.0])  # the rarity at which tails are compared: beyond any sample's reach
 _FEWEST_IN_A_TAIL = 3  # different amounts, for a fit with two parameters
+_LARGE_SHARE = 0.1  # of the claims, which are never gathered into bunches
 _FEW_CLUSTERS = 100  # with fewer, all of them are fitted, and not just the largest
 # A fitted mean above this many times the observed one is a guess about claims never seen.
 # It goes with a tail index within about 2% of 1, so we count it as infinite.
@@ -109,25 +111,24 @@ class Portfolio:
     kept_of_clusters: float  # the share of their cost that the limit would have left
     rate: float  # of events in a year. It is 1 if unknown, which makes no difference for ever
     rate_is_estimated: bool
+    dispersion: Dispersion | None
     terms: Terms
 
     def risks(self, lean: Lean | None = None) -> Risks:
         """The views of the portfolio. Given a `lean`, one family of tails stands for all."""
-        seen = self._priced(_joined(self.singles.sample, self.clusters.sample))
+        seen = self._priced(*self._events(self.singles.sample, self.clusters.sample))
         singles, clusters = self.singles.fitted(lean), self.clusters.fitted(lean)
-        law = _joined(singles, clusters)
+        law, rate = self._events(singles, clusters)
         with np.errstate(over="ignore"):
             has_mean = law.mean < _WILDEST_MEAN * seen.law.mean
         if not has_mean:
-            return Risks(seen, self._cut_off(law, seen.premium), None, None)
-        fitted = self._priced(law)
+            return Risks(seen, self._cut_off(law, rate, seen.premium), None, None)
+        fitted = self._priced(law, rate)
         if self.terms.limit is None:
             return Risks(seen, fitted, None, None)
-        kept = _joined(
-            singles._replace(values=np.minimum(singles.values, self.terms.limit)),
-            clusters._replace(values=clusters.values * self.kept_of_clusters),
-        )
-        return Risks(seen, fitted, *self._reinsured(fitted, kept))
+        clusters = clusters._replace(values=clusters.values * self.kept_of_clusters)
+        kept = self._events(singles, clusters, self.terms.limit)
+        return Risks(seen, fitted, *self._reinsured(fitted, *kept))
 
     def resampled(self, rng: np.random.Generator) -> "Portfolio":
         """Another history that could as well have happened. It has at least one loss."""
@@ -138,6 +139,8 @@ class Portfolio:
             values, counts = _joined(other.singles.sample, other.clusters.sample)
             if values @ counts > 0:
                 break
+        if self.dispersion is not None:
+            other = replace(other, dispersion=self.dispersion.resampled(rng))
         if self.rate_is_estimated:
             return replace(other, rate=self.rate * other.n_events / self.n_events)
         return other
@@ -151,26 +154,40 @@ class Portfolio:
         stated = self.terms.reinsurer_loading
         return max(priced.loading, 0) if stated is None else stated
 
-    def _priced(self, law: Sample) -> Risk:
+    def _events(
+        self, singles: Sample, clusters: Sample, limit: float = math.inf
+    ) -> tuple[Sample, float]:
+        """The law of one event, with single claims cut to the limit, and the yearly number."""
+        singles = singles._replace(values=np.minimum(singles.values, limit))
+        seen = self.singles.sample
+        if self.dispersion is None or not seen.values @ seen.counts > 0:
+            return _joined(singles, clusters), self.rate
+        ordinary = min(amount_exceeded(seen, _LARGE_SHARE) or seen.mean, limit)
+        mean = seen._replace(values=np.minimum(seen.values, limit)).mean
+        extra = (self.dispersion.ratio - 1) * seen.counts.sum() * (mean / ordinary) ** 2
+        law = _joined(bunched(singles, ordinary, extra), clusters)
+        return law, self.rate * float(law.counts.sum()) / self.n_events
+
+    def _priced(self, law: Sample, rate: float) -> Risk:
         if self.terms.premium is not None:
-            return Risk.at_premium(law, self.rate, self.terms.premium)
+            return Risk.at_premium(law, rate, self.terms.premium)
         assert self.terms.loading is not None
-        return Risk(law, self.rate, self.terms.loading)
+        return Risk(law, rate, self.terms.loading)
 
-    def _cut_off(self, law: Sample, premium: float) -> Risk:
+    def _cut_off(self, law: Sample, rate: float, premium: float) -> Risk:
         """A law with no mean, made fit for finite horizons, with the given premium."""
-        top = amount_exceeded(law, _NEVER * self.terms.target / self.rate)
+        top = amount_exceeded(law, _NEVER * self.terms.target / rate)
         law = law._replace(values=np.minimum(law.values, top))
-        return Risk.at_premium(law, self.rate, premium)._replace(has_mean=False)
+        return Risk.at_premium(law, rate, premium)._replace(has_mean=False)
 
-    def _reinsured(self, fitted: Risk, kept: Sample) -> tuple[Risk | None, float]:
+    def _reinsured(self, fitted: Risk, kept: Sample, rate: float) -> tuple[Risk | None, float]:
         """The reinsurer's loading on the ceded part comes out of the insurer's profit."""
-        ceded_share = max(1 - kept.mean / fitted.law.mean, 0.0)
+        ceded_share = max(1 - kept.mean / fitted.law.mean * rate / fitted.rate, 0.0)
         profit = fitted.loading - self.reinsurer_loading(fitted) * ceded_share
         loading = profit / (1 - ceded_share)
         if loading <= -1:  # the cover costs the whole premium
             return None, ceded_share
-        return Risk(kept, self.rate, loading), ceded_share
+        return Risk(kept, rate, loading), ceded_share
 
 
 def portfolio_of(
@@ -195,7 +212,9 @@ def portfolio_of(
         n_claims = events.singles.size + events.members.size
         rate = claims_per_year * (events.singles.size + totals.size) / n_claims
     rate_is_estimated = claims_per_year is not None and terms.claims_per_year is None
-    return Portfolio(singles, clusters, kept_of_clusters, rate, rate_is_estimated, terms)
+    return Portfolio(
+        singles, clusters, kept_of_clusters, rate, rate_is_estimated, events.dispersion, terms
+    )
 
 
 def amount_exceeded(law: Sample, chance: float) -> float:

@@ -11,7 +11,7 @@ NO_FIGURE = "the data support no figure"
 # These are rules of thumb, as multiples of the capital for the events seen.
 _FURTHEST = 10  # beyond this, nine tenths of a capital come from the fitted tail
 _FURTHEST_END = 100  # and the end of a band tells nothing at all
-_FEWEST_CLAIMS = 30  # for any figure
+FEWEST_CLAIMS = 30  # for any figure
 
 
 def period(horizon: float) -> str:
@@ -28,7 +28,7 @@ def capital_at(found: Findings, horizon: float) -> Capital:
 
 def is_supported(found: Findings, capital: Capital) -> bool:
     """Whether the claims, and not the guess at their tail, decide the capital."""
-    if capital.required is None or found.n_claims < _FEWEST_CLAIMS:
+    if capital.required is None or found.n_claims < FEWEST_CLAIMS:
         return False
     return capital.required <= _FURTHEST * _yardstick(found, capital)
 

@@ -27,6 +27,10 @@ _TAILS = {
     "undecided": "These claims cannot tell a heavy tail from a light one. The adjustment "
     "coefficient shown is that of the sample, and means nothing if the tail is heavy.",
 }
+_HEAVY_BUT_CAPPED = (
+    "The tail is heavy over the range seen. So the maximum decides the adjustment coefficient, "
+    "and we give none from the sample."
+)
 
 
 def paragraphs(found: Findings) -> Iterator[tuple[str, str]]:
@@ -38,9 +42,11 @@ def paragraphs(found: Findings) -> Iterator[tuple[str, str]]:
     yield "The capital", " ".join(advice.capital(found))
     if found.backtest is not None:
         yield BACKTEST, " ".join(advice.backtest(found, found.backtest))
-    if found.clusters is not None:
-        yield "Clusters", advice.clusters(found.clusters)
-    yield "The tail", " ".join([_TAILS[found.tail], *advice.fitted_tail(found), _SEE_TAILS])
+    if found.clusters is not None or found.dispersion is not None:
+        yield "Clusters", " ".join(advice.clusters(found))
+    is_capped = found.tail == "heavy" and found.maximum is not None
+    kind = _HEAVY_BUT_CAPPED if is_capped else _TAILS[found.tail]
+    yield "The tail", " ".join([kind, *advice.fitted_tail(found), _SEE_TAILS])
     yield "Trend and dependence", " ".join(_dependence(found))
     if found.year_end_value_at_risk is not None:
         yield "Value at risk", advice.value_at_risk()
@@ -82,7 +88,7 @@ def _trend(tau: float, pvalue: float) -> str:
         direction = "rise" if tau > 0 else "fall"
         return (
             f"They {direction} over time (p = {pvalue:.1g}). Every figure here assumes no trend, "
-            "so allow for --inflation, and give next year's --claims-per-year."
+            "so check the money (--inflation) and the size of the business (--claims-per-year)."
         )
     return f"They show no clear trend (p = {pvalue:.2f})."
 
@@ -107,9 +113,10 @@ def _dependent_coefficient(found: Findings, periods: Periods) -> Iterator[str]:
         ratio = found.adjustment_coefficient / estimate.value  # capital is about log(1 / psi) / w
         yield (
             f"Allowing for dependence, the coefficient is {rounded(estimate.value)} "
-            f"(95% interval {rounded(low)} to {rounded(high)}), which would multiply the "
-            f"capital for ever by about {ratio:.2g}."
+            f"(95% interval {rounded(low)} to {rounded(high)})."
         )
+        if found.clusters is None and found.dispersion is None:  # or the capital allows for it
+            yield f"That would multiply the capital for ever by about {ratio:.2g}."
     elif found.tail != "heavy" and periods.totals.size < FEWEST_FOR_COEFFICIENT:
         yield f"A coefficient that allows for dependence needs {FEWEST_FOR_COEFFICIENT} totals."
     if found.dependent_doubt == "no loss":

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._analysis.findings import Findings
-from .capitals import band, capital_at, figure, is_supported, period
+from .capitals import FEWEST_CLAIMS, NO_FIGURE, band, capital_at, figure, is_supported, period
 from .rounding import percent, rounded
 
 Rows = Iterator[tuple[str, str]]
@@ -69,6 +69,8 @@ def _with_limit(found: Findings, cover: dict[str, Any]) -> Rows:
         yield name, "cannot be priced"
     elif capital is None:
         yield name, "none is enough"
+    elif found.n_claims < FEWEST_CLAIMS:
+        yield name, NO_FIGURE
     else:
         yield name, rounded(capital)
         yield "Its 95% band", band(found, capital_at(found, horizon), limits)

@@ -34,11 +34,10 @@ def _tail(ax: Axes, found: Findings) -> str:
     n_positive = np.count_nonzero(found.amounts)  # zero has no place on a logarithmic scale
     ranks = np.unique(np.geomspace(1, n_positive, _MOST_DOTS).astype(int))  # 1 is the largest
     ax.loglog(found.amounts[-ranks], ranks / found.n_claims, ".", label="claims")
-    if found.threshold is not None:
+    if found.threshold is not None and found.claim_law is not None:
         x = np.geomspace(found.threshold, _OVERSHOOT * found.amounts[-1], _TAIL_POINTS)
-        shares = np.ma.masked_equal(found.model.claims.sf(x), 0)  # as beyond a maximum
-        label = "fitted tail" if found.clusters is None else "fitted, with clusters as events"
-        ax.loglog(x, shares, label=label)
+        shares = np.ma.masked_equal(found.claim_law.sf(x), 0)  # as beyond a maximum
+        ax.loglog(x, shares, label="fitted tail")
         ax.axvline(found.threshold, color="grey", lw=1, label="threshold")
         ax.legend()
     ax.set(xlabel="amount", ylabel="share of claims this large")

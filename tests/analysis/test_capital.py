@@ -158,13 +158,36 @@ def test_storms_raise_the_capital_above_the_worst_of_them():
     assert result.reinsured["one_year_capital"] > 150  # a limit on each claim hardly helps
 
 
+def test_many_small_clusters_give_the_capital_of_their_totals():
+    rng = np.random.default_rng(1)
+    days = np.repeat(rng.integers(TEN_YEARS, size=700), rng.poisson(3, 700))
+    days += rng.integers(7, size=days.size)
+    result = rl.analyze(dated(rng.gamma(2, size=days.size), days), loading=0.2, horizon=1, limit=9)
+    totals = rng.gamma(2 * rng.poisson(3, 100_000))
+    truth = rl.CramerLundberg(totals, rate=70, loading=0.2).required_capital(0.005, horizon=1)
+    assert result.one_year_band[0] < truth < result.one_year_band[1] < 2 * truth
+    assert result.premium == pytest.approx(1.2 * result.total / 10, rel=0.02)
+    assert result.reinsured["ceded_share"] < 0.01
+
+
+def test_the_backtests_premium_follows_a_growing_business():
+    rates = 1.15 ** (np.arange(TEN_YEARS) / 365.25)
+    rng = np.random.default_rng(1)
+    days = rng.choice(TEN_YEARS, 3000, p=rates / rates.sum())
+    backtest = rl.analyze(dated(rng.uniform(1, 2, 3000), days), loading=0.2, horizon=1).backtest
+    assert backtest["growth"] == pytest.approx(0.15, abs=0.02)
+    assert backtest["ruined_in"] == []
+
+
 @pytest.mark.parametrize("n", [30, 1000, 100_000])
 def test_weekdays_and_steady_growth_are_not_clusters(n):
     every_day = np.arange(TEN_YEARS)
     rates = np.array([2, 1, 1, 1, 1, 0, 0])[every_day % 7] * 1.05 ** (every_day / 365)
     for seed in range(5):
         days = np.random.default_rng(seed).choice(every_day, n, p=rates / rates.sum())
-        assert find_events(checked_history(dated(np.ones(n), days))).members.size == 0
+        events = find_events(checked_history(dated(np.ones(n), days)))
+        assert events.members.size == 0
+        assert events.dispersion is None or n > 1000  # then a fifth Monday in a month shows
 
 
 def test_the_backtest_is_plain_bookkeeping_and_says_when_history_broke_the_capital():
