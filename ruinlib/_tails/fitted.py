@@ -5,7 +5,7 @@
     lognormal            log(X / u) = sigma (Z - z), for a standard normal Z that exceeds z
 
 They can fit the same claims about equally well, and yet differ greatly beyond the largest.
-Each has two parameters, so their Akaike weights are proportional to their likelihoods.
+Each has two parameters, so their Akaike weights are their likelihoods times their prior chances.
 
 A tail is described by its amount at each *rarity*, which is -log P(X > x | X > u).
 """
@@ -24,6 +24,8 @@ _LOG_RATIO_BOUNDS = (-9, 5)  # log(xi / sigma), with the median excess as the un
 _LOG_POWER_BOUNDS = (-7, 5)  # log(k), in units of 1 / log(largest / u)
 _START_BOUNDS = (-50, 30)  # z
 
+# Before the data, a power law is as likely as not. The other two families share the rest.
+_PRIOR = np.array([0.5, 0.25, 0.25])
 _NEGLIGIBLE_WEIGHT = 0.01  # a family with less is dropped, or its far tail could still decide
 
 # A tail is cut into cells at these rarities. The squares make the cells narrowest where the
@@ -60,7 +62,7 @@ def fit_tails(sample: Sample, threshold: float) -> list[tuple[Tail, float]]:
     n = sample.counts[above].sum()
     shares = sample.counts[above] / n
     tails = [fit(ratios, shares) for fit in (_fit_pareto, _fit_lognormal, _fit_weibull)]
-    weights = special.softmax([n * tail.log_likelihood for tail in tails])
+    weights = special.softmax([n * tail.log_likelihood for tail in tails] + np.log(_PRIOR))
     weights[weights < _NEGLIGIBLE_WEIGHT] = 0
     return list(zip(tails, (weights / weights.sum()).tolist(), strict=True))
 
