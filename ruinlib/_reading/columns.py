@@ -228,7 +228,8 @@ class Column:
         if not self.integers or not self.says(names.CLAIM) or self.says(names.EARLIER):
             return False
         if self.says(names.COUNT):
-            may_be_ids = self.says(names.IDENTIFIER) and min(self.integers) > _LARGEST_COUNT
+            is_named_as_ids = self.says(names.IDENTIFIER) and not self.says(names.HOW_MANY)
+            may_be_ids = is_named_as_ids and min(self.integers) > _LARGEST_COUNT
             return not (self.is_named_amount or may_be_ids)
         return self.says(names.IDENTIFIER) and 0 in self.integers[1:]  # no ID is 0, but a first
 

@@ -133,6 +133,11 @@ COUNT = _vocabulary(
     r"count\b anzahl zahl\b aantal antal liczba freq \bn(?:um|b|o)?claims? claimnb",
     "n(?!°) nb nbr cnt nombre claims losses sinistres siniestros sinistri",
 )
+# The same in words that no ID has, as "Claims no" may: "Number of claims".
+HOW_MANY = _vocabulary(
+    r"(?<!ac)count\b anzahl aantal antal liczba freq (?:#|\b(?:number|num|no|nr))_of\b",
+    "cnt (?:nombre|nbr?)_(?:de_)?sinistres",
+)
 # What happened before the row's own claim: "Prior claims".
 EARLIER = _vocabulary("prior previous past history vorsch anterieur", "prev last free")
 # What only a table of policies needs.

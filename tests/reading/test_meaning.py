@@ -292,3 +292,19 @@ def test_where_keeps_some_rows_and_the_others_need_not_be_readable(read, where, 
 def test_a_bad_option_names_the_cause(read, options, message):
     with pytest.raises(ValueError, match=message):
         read(LINES, **{"amount": "paid"} | options)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("Number of claims", "counts up to 4,310 claims"),
+        ("No. of claims", "counts up to 4,310 claims"),
+        ("claim_count", "counts up to 4,310 claims"),
+        ("Anzahl Schäden", "counts up to 4,310 claims"),
+        ("Claims no", ""),
+        ("Claim account no", ""),
+    ],
+)
+def test_large_counts_of_claims_are_not_taken_for_ids(read, name, expected):
+    _, warning = read(f"Year,{name},Paid\n2001,640,91000\n2002,4310,385000\n2003,275,20500\n")
+    assert_warns_of(warning, expected)
