@@ -17,6 +17,8 @@ _STARTS_LIKE_A_NUMBER = re.compile(r"\W*\d")
 _LIKE_A_CODE = re.compile(r"\d\d?[A-Za-z]")
 # The name of a date with nothing to say of what: "Date", "Claim date", "Jahr".
 _PLAIN_TIME = re.compile(r"(?:claim ?)?(?:date|datum|dato|data|fecha|year|jahr|annee|anno|ano)")
+# The name of a year with no other word.
+_BARE_YEAR = re.compile(r"year|yr|jahr|jaar|annee|anno|ano|rok")
 
 # The sizes of these are rules of thumb.
 _FULL_ENOUGH = 0.8  # times the cells of another column of money; with fewer, it may be only a part
@@ -144,6 +146,7 @@ def choose_date(columns: list[Column]) -> Choice:
     """The date of loss, or else the only date of the claim, if there is one."""
     times = [column for column in columns if column.is_dates or column.is_years]
     related = [column for column in times if not _is_unrelated(column)]
+    related = [column for column in related if not _is_model_year(column, columns)]
     found = _best_dates(related)
     if len(found) > 1:
         question = (
@@ -171,6 +174,17 @@ def _is_unrelated(column: Column) -> bool:
     if column.says(names.OCCURRENCE) and not column.says(names.DEVELOPMENT):
         return False
     return column.says(names.UNRELATED)
+
+
+def _is_model_year(year: Column, columns: list[Column]) -> bool:
+    """Whether a bare "Year" stands next to a vehicle's make or model, which has no other year."""
+    if not year.is_years or not _BARE_YEAR.fullmatch(names.words_of(year.name)):
+        return False
+    if any(column.is_years and _is_unrelated(column) for column in columns):
+        return False
+    has_make = any(column.says(names.MAKE) for column in columns)
+    neighbours = [column for column in columns if abs(column.index - year.index) == 1]
+    return has_make and any(column.says(names.MAKE, names.MODEL) for column in neighbours)
 
 
 def _best_dates(columns: list[Column]) -> list[Column]:

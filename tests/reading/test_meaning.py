@@ -308,3 +308,20 @@ def test_a_bad_option_names_the_cause(read, options, message):
 def test_large_counts_of_claims_are_not_taken_for_ids(read, name, expected):
     _, warning = read(f"Year,{name},Paid\n2001,640,91000\n2002,4310,385000\n2003,275,20500\n")
     assert_warns_of(warning, expected)
+
+
+@pytest.mark.parametrize(
+    ("names", "cells", "is_dated"),
+    [
+        ("Make,Model,Year", "Fiat,Uno,2003", False),
+        ("Year,Make,Model", "2003,Fiat,Uno", False),
+        ("YOM", "2003", False),
+        ("Make,Model,Accident year", "Fiat,Uno,2003", True),
+        ("Year,Make,Model year", "2003,Fiat,1998", True),
+        ("Model,Year", "Flood,2003", True),
+    ],
+)
+def test_the_year_of_a_vehicle_is_not_the_date(read, names, cells, is_dated):
+    claims, _ = read(f"{names},Paid\n{cells},100\n{cells},20\n")
+    assert (claims.dates is not None) == is_dated
+    assert ("Did not take" in repr(claims)) != is_dated
