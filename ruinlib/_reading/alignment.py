@@ -101,9 +101,21 @@ def _wide_gaps_suffice(header: str, records: list[str]) -> bool:
         n_under = sum(start < name.end() and name.start() < end for start, end in first)
         if " " in name[0] and n_under > 1:  # it may be two names
             return False
+    if _has_cell_under_two_names(header, records[0]):
+        return False
     columns = zip(*rows[:_LINES_JUDGED], strict=True)
     pairs = zip(names, columns, strict=True)
     return not any(" " in name and all(map(_may_be_two, cells)) for name, cells in pairs)
+
+
+def _has_cell_under_two_names(header: str, record: str) -> bool:
+    """Whether two names end just where words of one cell do, so that the cell is really two."""
+    name_ends = {name.end() for name in _WIDELY_PARTED.finditer(header)}
+    for cell in _WIDELY_PARTED.finditer(record):
+        word_ends = {word.end() for word in _WORD.finditer(record, *cell.span())}
+        if len(word_ends & name_ends) > 1:
+            return True
+    return False
 
 
 def _may_be_two(cell: str) -> bool:

@@ -3,6 +3,7 @@
 import warnings
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import ruinlib as rl
@@ -325,3 +326,16 @@ def test_the_year_of_a_vehicle_is_not_the_date(read, names, cells, is_dated):
     claims, _ = read(f"{names},Paid\n{cells},100\n{cells},20\n")
     assert (claims.dates is not None) == is_dated
     assert ("Did not take" in repr(claims)) != is_dated
+
+
+@pytest.mark.parametrize("index", [True, False])
+@pytest.mark.parametrize(
+    "causes", [["Burst pipe", "Theft", "Wind and rain"], ["Ice", "Oil", "Gas"]]
+)
+def test_a_printed_data_frame_with_text_before_its_dates(read, causes, index):
+    dates = ["2016-05-30", "2017-01-08", "2017-09-21"]
+    amounts = [410.25, 18200.5, 96.75]
+    frame = pd.DataFrame({"Cause": causes, "Date": pd.to_datetime(dates), "Paid": amounts})
+    claims, warning = read(frame.to_string(index=index))
+    assert (claims.amounts.tolist(), warning) == (amounts, "")
+    assert claims.dates.astype(str).tolist() == dates
