@@ -151,6 +151,8 @@ DEVELOPMENT = _vocabulary(
     "develop abwicklung entwicklung desarrollo sviluppo ontwikkel udvikling maturity", "dev dy lag"
 )
 CUMULATIVE = _vocabulary("[ck]umul acumul", "cum")
+# How far a claim has come, which does not say what its amount is.
+STATUS = _vocabulary("status statut", "state stage estado stato")
 
 # Where the words of "LossDate", "IDClaim", "loss_date" and "loss.date" part.
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=ID)(?=[A-Z][a-z])|[_.]")

@@ -15,6 +15,7 @@ from .cells import is_missing, shown
 from .claims import Claims
 from .dates import Resolution
 from .dating import parse_dates
+from .entries import report_recoveries
 from .files import File
 from .frames import DataFrame, Frame
 from .grouping import earliest_dates, find_groups, net_amounts
@@ -133,6 +134,7 @@ def read_claims(
     # From here on the body has only rows with an amount, and each belongs to one claim.
     rows = table.body.rows
     sizes, groups = _add_up(table, values[is_counted], notes)
+    _report_entries(table, values[is_counted], notes)
     is_used = sizes[groups] > 0
     left_out = {
         "missing": tuple(missing.tolist()),
@@ -237,6 +239,12 @@ def _add_up(table: Table, values: Array, notes: Notes) -> tuple[Array, Array]:
             f"{in_rows(body.rows[lacks_key])}. If it belongs to the claim above, fill that down."
         )
     return sizes, groups
+
+
+def _report_entries(table: Table, values: Array, notes: Notes) -> None:
+    """Tell of the amounts that may not be what a claim cost."""
+    if table.kinds:
+        report_recoveries(table.kinds, table.body, values, notes)
 
 
 def _read_dates(

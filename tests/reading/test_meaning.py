@@ -339,3 +339,19 @@ def test_a_printed_data_frame_with_text_before_its_dates(read, causes, index):
     claims, warning = read(frame.to_string(index=index))
     assert (claims.amounts.tolist(), warning) == (amounts, "")
     assert claims.dates.astype(str).tolist() == dates
+
+
+@pytest.mark.parametrize(
+    ("name", "amount", "where", "first", "expected"),
+    [
+        ("Entry", 150, None, 850, "recoveries with a positive amount, in row 3"),
+        ("Entry", -150, None, 550, ""),
+        ("Entry", 150, {"Entry": "payment"}, 700, ""),
+        ("Status", 150, None, 850, ""),
+    ],
+)
+def test_recoveries_written_as_positive_are_noticed(read, name, amount, where, first, expected):
+    text = f"Claim,{name},Amount\nK1,Payment,700\nK1,Salvage,{amount}\nK2,Payment,60\n"
+    claims, warning = read(text, group_by="Claim", where=where)
+    assert claims.amounts.tolist() == [first, 60]
+    assert_warns_of(warning, expected)
