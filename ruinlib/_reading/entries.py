@@ -5,11 +5,16 @@ Nothing is changed on such a sign. The user is told, and decides.
 
 import re
 
+import numpy as np
+
 from .._foundations.checks import Array
 from . import names
 from .body import Body
+from .cells import is_missing, shown
 from .columns import Column
+from .dating import parse_dates
 from .notes import Notes, in_rows
+from .strings import Coded
 
 # A whole cell that marks money coming back: "Recovery", "Salvage received", but not "No recovery".
 _RECOVERY = re.compile(
@@ -44,3 +49,42 @@ def report_recoveries(column: Column, body: Body, values: Array, notes: Notes) -
 
 def _is_recovery(cell: str) -> bool:
     return bool(_RECOVERY.fullmatch(cell))
+
+
+def valuation_dates(columns: list[Column], amounts: list[Column]) -> Column | None:
+    """The column that says when each amount was valued, unless the amounts are only changes."""
+    if all(column.says(names.MOVEMENT) for column in amounts):
+        return None
+    times = (column for column in columns if column.is_dates or column.is_years)
+    return next((column for column in times if column.says(names.VALUATION)), None)
+
+
+def report_valuations(column: Column, body: Body, claims: Array, notes: Notes) -> bool:
+    """Say so if a claim is valued on several dates, and tell whether one is.
+
+    `claims` has a number for each row, which the rows of one claim share.
+    """
+    cells = body.texts[column].at(body.places)
+    dated = np.flatnonzero(~cells.passes(is_missing))
+    dated = dated[np.argsort(claims[dated], kind="stable")]
+    earlier, later = dated[:-1], dated[1:]
+    is_revalued = (claims[earlier] == claims[later]) & (cells.codes[earlier] != cells.codes[later])
+    if not is_revalued.any():
+        return False
+    first = claims[earlier[is_revalued].min()]
+    notes.doubt(
+        f"Some claims have several dates in {column}, as in {in_rows(body.rows[claims == first])}. "
+        "If each row is the claim as it stood then, the claim was counted several times. "
+        f"Keep only the last valuation, with where (--where){_last_date(cells, body.rows, column)}."
+    )
+    return True
+
+
+def _last_date(cells: Coded, rows: Array, column: Column) -> str:
+    """The words that end the advice. They have the last date as it is spelled, if it is known."""
+    try:
+        dates, _ = parse_dates(cells, rows, column, None, Notes())
+    except ValueError:
+        return f" on {column}"
+    last = cells.codes[dates.astype(np.int64).argmax()]  # NaT is the least of the integers
+    return f" set to {shown(cells.texts[last])} in {column}"

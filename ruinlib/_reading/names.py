@@ -151,6 +151,10 @@ DEVELOPMENT = _vocabulary(
     "develop abwicklung entwicklung desarrollo sviluppo ontwikkel udvikling maturity", "dev dy lag"
 )
 CUMULATIVE = _vocabulary("[ck]umul acumul", "cum")
+# The day on which the books were read: "Valuation date", "As at".
+VALUATION = _vocabulary("valuation snapshot stichtag bewertung", "as_?of as_?at eval val_date")
+# Money that moved since the last such day, and so may be added up: "Change in incurred".
+MOVEMENT = _vocabulary("increment movement change payment transaction zahlung veranderung", "incr")
 # How far a claim has come, which does not say what its amount is.
 STATUS = _vocabulary("status statut", "state stage estado stato")
 

@@ -13,9 +13,10 @@ from .aggregates import report_repeats
 from .amounts import Amounts, decimal_clue
 from .cells import is_missing, shown
 from .claims import Claims
+from .columns import Column
 from .dates import Resolution
 from .dating import parse_dates
-from .entries import report_recoveries
+from .entries import report_recoveries, report_valuations
 from .files import File
 from .frames import DataFrame, Frame
 from .grouping import earliest_dates, find_groups, net_amounts
@@ -226,19 +227,33 @@ def _add_up(table: Table, values: Array, notes: Notes) -> tuple[Array, Array]:
     body = table.body
     if not table.keys:
         if table.ids:
-            is_paid = values != 0
-            report_repeats(table.ids, body.ids[body.places[is_paid]], body.rows[is_paid], notes)
+            _report_ids(table, table.ids, values, notes)
         return values, np.arange(values.size)
     groups, lacks_key = find_groups([body.texts[column].at(body.places) for column in table.keys])
     sizes = net_amounts(values, groups)
     keys = listed(table.keys)
     notes.add(f"Added up {counted(values.size, 'row')} by {keys}, into {sizes.size:,}.")
+    if table.valuations:
+        report_valuations(table.valuations, body, groups, notes)
     if lacks_key.any():
         notes.doubt(
             f"Took each row with no value in {keys} as a claim of its own: "
             f"{in_rows(body.rows[lacks_key])}. If it belongs to the claim above, fill that down."
         )
     return sizes, groups
+
+
+def _report_ids(table: Table, ids: Column, values: Array, notes: Notes) -> None:
+    """Tell why the IDs repeat, if they do. Valuations, unlike payments, must not be added up."""
+    body = table.body
+    hashes = body.ids[body.places]
+    if table.valuations:
+        own_numbers = np.arange(hashes.size, dtype=hashes.dtype)  # for the rows that have no ID
+        claims = np.where(hashes == 0, own_numbers, hashes)
+        if report_valuations(table.valuations, body, claims, notes):
+            return
+    is_paid = values != 0
+    report_repeats(ids, hashes[is_paid], body.rows[is_paid], notes)
 
 
 def _report_entries(table: Table, values: Array, notes: Notes) -> None:

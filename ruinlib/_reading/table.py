@@ -13,7 +13,7 @@ from .cells import Row
 from .choosing import Choice, Name, asked_for, choose_amount, choose_date
 from .columns import Column
 from .delimiters import SPACES
-from .entries import kinds_of_entry
+from .entries import kinds_of_entry, valuation_dates
 from .files import SAMPLE, File
 from .frames import Frame
 from .layout import find_layout, known_layout
@@ -43,6 +43,7 @@ class Table:
     ids: Column | None  # of the claims, if the rows are not grouped
     currencies: list[Column]
     kinds: Column | None  # which tells recoveries from payments
+    valuations: Column | None  # the dates on which the amounts were valued
     header_rows: list[int]  # one, or none
     body: Body
 
@@ -75,7 +76,8 @@ def read_table(source: File | Frame, wanted: Wanted) -> Table:
         ids = None if keys else claim_ids(others)
         currencies = [column for column in others if column.is_currencies]
         kinds = kinds_of_entry(others)
-        texts = [*keys, *dict(conditions), *currencies, *filter(None, [kinds])]
+        valuations = valuation_dates(others, amount.columns)
+        texts = [*keys, *dict(conditions), *currencies, *filter(None, [kinds, valuations])]
 
         sieve = Sieve(layout, amount.columns, next(iter(date.columns), None), source.delimiter)
         titles = sample[: layout.rows_above]
@@ -83,7 +85,19 @@ def read_table(source: File | Frame, wanted: Wanted) -> Table:
         title_rows = [number for number, cells in titles if not sieve.sort_title(number, cells)]
         rows = itertools.chain((block.without(header_rows + title_rows) for block in head), blocks)
         body = gather_body(rows, sieve, date.columns, texts, ids)
-    return Table(columns, amount, date, keys, conditions, ids, currencies, kinds, header_rows, body)
+    return Table(
+        columns,
+        amount,
+        date,
+        keys,
+        conditions,
+        ids,
+        currencies,
+        kinds,
+        valuations,
+        header_rows,
+        body,
+    )
 
 
 def _sample(blocks: Iterator[Block]) -> tuple[list[Block], list[Row]]:

@@ -355,3 +355,22 @@ def test_recoveries_written_as_positive_are_noticed(read, name, amount, where, f
     claims, warning = read(text, group_by="Claim", where=where)
     assert claims.amounts.tolist() == [first, 60]
     assert_warns_of(warning, expected)
+
+
+VALUED = "K1,31/12/2017,500\nK1,30/06/2018,800\nK2,30/06/2018,90\nK2,31/12/2017,40\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "amounts", "expected"),
+    [
+        ("Incurred", {"group_by": "Claim"}, [1300, 130], "set to '30/06/2018' in 'As at'"),
+        ("Incurred", {}, [500, 800, 90, 40], "set to '30/06/2018' in 'As at'"),
+        ("Incurred", {"group_by": "Claim", "where": {"As at": "30/06/2018"}}, [800, 90], ""),
+        ("Incurred movement", {"group_by": "Claim"}, [1300, 130], ""),
+    ],
+)
+def test_several_valuations_of_a_claim_are_noticed(read, name, options, amounts, expected):
+    claims, warning = read(f"Claim,As at,{name}\n{VALUED}", **options)
+    assert claims.amounts.tolist() == amounts
+    assert_warns_of(warning, expected)
+    assert "add them up" not in warning
