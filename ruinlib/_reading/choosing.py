@@ -158,8 +158,7 @@ def choose_date(columns: list[Column]) -> Choice:
         others = [
             column for column in _without(times, found) if column.is_dates or found[0].is_years
         ]
-        note = f"Took {found[0]} as the date of loss, and not {listed(others)}."
-        return Choice(found, note=note if others else None)
+        return Choice(found, note=_date_note(found[0], others))
 
     # A column that is empty in the sample may have dates further down.
     empty = [c for c in columns if not c.cells and c.says(names.DATE) and not _is_unrelated(c)]
@@ -167,6 +166,16 @@ def choose_date(columns: list[Column]) -> Choice:
         note = f"Did not take {listed(passed_over)} for the date of loss. See date (--date)."
         return Choice(empty[:1], note=note)
     return Choice(empty[:1])
+
+
+def _date_note(chosen: Column, others: list[Column]) -> str | None:
+    rest = f", and not {listed(others)}" if others else ""
+    if chosen.says(names.HANDLING):
+        return (
+            f"Took {chosen} as the date{rest}. By its name it is not the date of loss, so claims "
+            "may fall in other periods than they occurred in. See date (--date)."
+        )
+    return f"Took {chosen} as the date of loss{rest}." if others else None
 
 
 def _is_unrelated(column: Column) -> bool:

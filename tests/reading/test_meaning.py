@@ -374,3 +374,13 @@ def test_several_valuations_of_a_claim_are_noticed(read, name, options, amounts,
     assert claims.amounts.tolist() == amounts
     assert_warns_of(warning, expected)
     assert "add them up" not in warning
+
+
+@pytest.mark.parametrize(
+    ("name", "is_noted"),
+    [("Date closed", True), ("Meldedatum", True), ("Date", False), ("Accident date", False)],
+)
+def test_a_date_of_handling_is_taken_with_a_note(read, name, is_noted):
+    claims, warning = read(f"{name},Cost\n2015-04-20,100\n2016-08-13,20\n")
+    assert (str(claims.dates[0]), warning) == ("2015-04-20", "")
+    assert any("not the date of loss" in note for note in claims.notes) == is_noted
