@@ -23,6 +23,10 @@ _RECOVERY = re.compile(
     r"(?:[ _](?:received|receipt|payment))?",
     re.IGNORECASE,
 )
+# What fills a field whose value is unknown: from four nines to fifteen, perhaps with 99 cents.
+_NINES = [float("9" * length + cents) for length in range(4, 16) for cents in ("", ".99")]
+
+_FAR_ABOVE = 3  # times every other amount, by a rule of thumb: a limit of 99,999 lies closer
 
 
 def kinds_of_entry(columns: list[Column]) -> Column | None:
@@ -88,3 +92,16 @@ def _last_date(cells: Coded, rows: Array, column: Column) -> str:
         return f" on {column}"
     last = cells.codes[dates.astype(np.int64).argmax()]  # NaT is the least of the integers
     return f" set to {shown(cells.texts[last])} in {column}"
+
+
+def report_placeholders(values: Array, rows: Array, notes: Notes) -> None:
+    """Say so if amounts that are all nines lie far above the rest."""
+    is_nines = np.isin(values, _NINES)
+    largest_other = values[~is_nines].max(initial=0)
+    is_suspect = is_nines & (values >= _FAR_ABOVE * largest_other)
+    if largest_other > 0 and is_suspect.any():
+        example = f"{values[is_suspect][0]:,.2f}".removesuffix(".00")
+        notes.doubt(
+            f"Kept what may be placeholders, such as {example}, in {in_rows(rows[is_suspect])}. "
+            "They lie far above the other amounts. If they stand for an unknown one, empty them."
+        )

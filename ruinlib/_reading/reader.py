@@ -16,7 +16,7 @@ from .claims import Claims
 from .columns import Column
 from .dates import Resolution
 from .dating import parse_dates
-from .entries import report_recoveries, report_valuations
+from .entries import report_placeholders, report_recoveries, report_valuations
 from .files import File
 from .frames import DataFrame, Frame
 from .grouping import earliest_dates, find_groups, net_amounts
@@ -91,7 +91,8 @@ def read_claims(
     -----
     RuinWarning
         If amounts are missing, zero or negative; if a row may or may not be a claim; if
-        rows are hidden; or if the rows look like payments, a triangle or policy totals.
+        rows are hidden; if the rows look like payments, repeated valuations, a triangle or
+        policy totals; or if an amount looks like a recovery or a placeholder.
 
     Examples
     --------
@@ -258,6 +259,7 @@ def _report_ids(table: Table, ids: Column, values: Array, notes: Notes) -> None:
 
 def _report_entries(table: Table, values: Array, notes: Notes) -> None:
     """Tell of the amounts that may not be what a claim cost."""
+    report_placeholders(values, table.body.rows, notes)
     if table.kinds:
         report_recoveries(table.kinds, table.body, values, notes)
 

@@ -384,3 +384,18 @@ def test_a_date_of_handling_is_taken_with_a_note(read, name, is_noted):
     claims, warning = read(f"{name},Cost\n2015-04-20,100\n2016-08-13,20\n")
     assert (str(claims.dates[0]), warning) == ("2015-04-20", "")
     assert any("not the date of loss" in note for note in claims.notes) == is_noted
+
+
+@pytest.mark.parametrize(
+    ("largest", "expected"),
+    [
+        (99999999, "placeholders, such as 99,999,999, in row 3"),
+        (999999.99, "placeholders, such as 999,999.99, in row 3"),
+        (87654321, ""),
+        (9999, ""),
+    ],
+)
+def test_a_placeholder_is_kept_with_a_warning(read, largest, expected):
+    claims, warning = read(f"Claim,Paid\nK1,310\nK2,{largest}\nK3,7400\n")
+    assert claims.amounts.tolist() == [310, largest, 7400]
+    assert_warns_of(warning, expected)
