@@ -33,6 +33,7 @@ class Choice(NamedTuple):
     columns: list[Column]
     question: str | None = None
     note: str | None = None
+    doubt: str | None = None
 
 
 def asked_for(columns: list[Column], option: str, wanted: Name | Sequence[Name]) -> list[Column]:
@@ -86,8 +87,22 @@ def choose_amount(columns: list[Column]) -> Choice:
         return Choice(found, question)
     if ignored := [column for column in others if column.is_quantity]:
         note = f"Took {found[0]} as the amount, and ignored the numbers in {listed(ignored)}."
+        if money := [column for column in ignored if _is_other_money(column)]:
+            doubt = (
+                f"{note} There seems to be money in {listed(money)} too. "
+                "Name the right column with amount (--amount), or several to add up."
+            )
+            return Choice(found, doubt=doubt)
         return Choice(found, note=note)
     return Choice(found)
+
+
+def _is_other_money(column: Column) -> bool:
+    """Whether a column that was passed over may be the claim's money as well, or a part of it."""
+    if _is_named_otherwise(column):
+        return False
+    is_named_part = column.says(names.PART) and column.is_spread_out and not column.is_like_counts
+    return is_named_part or column.is_plainly_money
 
 
 def _named_as_amounts(columns: list[Column]) -> list[Column]:

@@ -15,6 +15,8 @@ from .numbers import is_number, rough_value
 _PLAIN_INTEGER = re.compile(r"([0-9]{1,18})(?:\.0)?")
 # The start of a code such as 0042, which no amount has.
 _LEADING_ZERO = re.compile(r"0[0-9]")
+# A sign of money in a number: cents, or a currency.
+_CENTS_OR_CURRENCY = re.compile(r"[.,]\d\d$|[€$£]")
 # A label of a capital letter or two.
 _LETTERS = re.compile(r"[A-Z]{1,2}")
 # The name of a code that many claims share: "Loss code", "Loss zip", but not "Claim code".
@@ -102,6 +104,15 @@ class Column:
     def is_like_money(self) -> bool:
         """Whether the numbers are spread out, and have decimals, grouping or a currency."""
         return self.is_numeric and not self.integers and self.is_spread_out
+
+    @property
+    def is_plainly_money(self) -> bool:
+        """Whether the numbers have cents or a currency, and are too large to be rates."""
+        sizes = [rough_value(cell) for cell in self._judged if is_number(cell)]
+        marked = [cell for cell in self._judged if _CENTS_OR_CURRENCY.search(cell)]
+        paid = [size for size in sizes if size != 0]  # a zero is often written bare
+        is_large = max(sizes, default=0) >= _LARGEST_COUNT
+        return self.is_like_money and is_large and len(marked) > len(paid) / 2
 
     @property
     def is_like_counts(self) -> bool:

@@ -47,6 +47,8 @@ RESTATED = _vocabulary(
     r"normali[sz] adjusted inflat indexed indexi indexe trended revalu actuali[sz] bereinigt",
     r"(?:19|20)\d\d as_if real",
 )
+# A part of a claim, or a stage of it, with no word for money: "Contents", "Approved".
+PART = _vocabulary("", "contents buildings? approved agreed allowed awarded claimed fees? legal")
 # A term of the policy, which is money but not a claim: "Premium", "Sum insured".
 TERMS = _vocabulary(
     r"""premi(?:um|e|o) deductible exposure \blimit retention pramie praemie selbstbeh franchise

@@ -92,7 +92,8 @@ def read_claims(
     RuinWarning
         If amounts are missing, zero or negative; if a row may or may not be a claim; if
         rows are hidden; if the rows look like payments, repeated valuations, a triangle or
-        policy totals; or if an amount looks like a recovery or a placeholder.
+        policy totals; or if an amount looks like a recovery or a placeholder. Also if a
+        column that was passed over seems to hold money too.
 
     Examples
     --------

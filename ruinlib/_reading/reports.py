@@ -17,6 +17,8 @@ def report_layout(table: Table, notes: Notes) -> None:
     notes.everything.insert(0, f"Amounts are from {amounts}{dates}.")
     for note in filter(None, [table.amount.note, table.date.note]):
         notes.add(note)
+    if table.amount.doubt:
+        notes.doubt(table.amount.doubt)
     if remarks := sorted(table.body.remarks):
         notes.add(f"Skipped titles, headings or remarks in {in_rows(remarks)}.")
     if remarks := sorted(table.body.doubtful_remarks):

@@ -399,3 +399,21 @@ def test_a_placeholder_is_kept_with_a_warning(read, largest, expected):
     claims, warning = read(f"Claim,Paid\nK1,310\nK2,{largest}\nK3,7400\n")
     assert claims.amounts.tolist() == [310, largest, 7400]
     assert_warns_of(warning, expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "expected"),
+    [
+        ("Contents", (300, 0, 5200), "money in 'Contents' too"),
+        ("Garage", (310.25, 0, 5200.75), "money in 'Garage' too"),
+        ("Premium", (310.25, 80.15, 5200.75), ""),
+        ("Water depth", (0.25, 1.75, 2.15), ""),
+        ("Floor area", (85, 140, 2300), ""),
+    ],
+)
+def test_a_second_column_of_money_draws_a_warning(read, name, cells, expected):
+    text = "Building loss,{}\n4100,{}\n650,{}\n27000,{}\n".format(name, *cells)
+    claims, warning = read(text)
+    assert claims.amounts.tolist() == [4100, 650, 27000]
+    assert_warns_of(warning, expected)
+    assert read(text, amount="Building loss")[1] == ""
