@@ -114,7 +114,8 @@ UNRELATED = _vocabulary(
     model manufact built construc baujahr bouwjaar bygge fabrica immatric matricul zulassung
     produkc vintage licen[cs] founded purchase incept expir renewal valuation stichtag
     develop abwicklung registration_year year_of_(?:first_)?reg first_reg""",
-    r"""dob yob yom mfg mfr born build make as_?of as_at extract(?:ed)? exported updated dev since years hired?
+    r"""dob yob yom mfg mfr born build make as_?of as_at extract(?:ed)? exported
+    updated dev since years hired?
     (?:auto|car|veh|vehicle|vehicule|vehiculo|veicolo|fahrzeug)(?:_reg\w*)?
     (?:policy|cover|contract)_(?:start|end|bind|issue|effective) effective""",
 )
