@@ -103,6 +103,8 @@ def _wide_gaps_suffice(header: str, records: list[str]) -> bool:
             return False
     if _has_cell_under_two_names(header, records[0]):
         return False
+    if all(_is_numbered_date(row[0]) for row in rows[:_LINES_JUDGED]):
+        return False
     columns = zip(*rows[:_LINES_JUDGED], strict=True)
     pairs = zip(names, columns, strict=True)
     return not any(" " in name and all(map(_may_be_two, cells)) for name, cells in pairs)
@@ -116,6 +118,12 @@ def _has_cell_under_two_names(header: str, record: str) -> bool:
         if len(word_ends & name_ends) > 1:
             return True
     return False
+
+
+def _is_numbered_date(cell: str) -> bool:
+    """Whether a cell is the number of a row and then a date: "7 2020-01-31"."""
+    number, _, rest = cell.partition(" ")
+    return number.isdecimal() and is_date(rest) and not is_date(cell)
 
 
 def _may_be_two(cell: str) -> bool:

@@ -417,3 +417,8 @@ def test_a_second_column_of_money_draws_a_warning(read, name, cells, expected):
     assert claims.amounts.tolist() == [4100, 650, 27000]
     assert_warns_of(warning, expected)
     assert read(text, amount="Building loss")[1] == ""
+
+
+def test_the_number_of_a_printed_row_is_not_part_of_its_date(read):
+    claims, _ = read("        Date    Paid\n0 2014-03-09  270.50\n1 2014-11-25   61.25\n")
+    assert claims.dates.astype(str).tolist() == ["2014-03-09", "2014-11-25"]
