@@ -16,7 +16,7 @@ from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
 from ruinlib.notebook._records import DEPARTURES, VERDICTS, Record, papers, reported
-from ruinlib.notebook._tables import markup
+from ruinlib.notebook._typeset import markup
 
 
 class Placeholder(nodes.General, nodes.Element):

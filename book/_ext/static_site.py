@@ -5,7 +5,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from ruinlib.notebook._explorer import STATIC_FLAG
+from ruinlib.notebook._static import STATIC_FLAG
 
 
 def _drop_thebe(

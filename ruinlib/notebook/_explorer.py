@@ -1,27 +1,32 @@
 """One explorer with two faces: live widgets under a kernel, and stored frames on a page."""
 
+import base64
+import gzip
 import html
 import itertools
 import json
-import os
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ._controls import control
 from ._frames import Frame, draw_frame
-from ._slider import Slider
-from ._tables import markup
+from ._slider import Slider, as_text
+from ._static import is_static
+from ._typeset import markup
+from ._widgets import live_bundle, live_control
 
-STATIC_FLAG = "RUINLIB_STATIC_EXPLORERS"  # set in the environment while the book is built
-_MOST_FRAMES = 400  # a page stores every frame, so this guards against one of many megabytes
+_MOST_FRAMES = 1000  # a page stores every frame, so this guards against one of many megabytes
+_SPARE_NOTES = 3  # the longest ones, hidden under the note, so that its box never changes size
 _SCRIPT = Path(__file__).with_name("explorer.js")
 
 
 @dataclass(frozen=True, repr=False)
 class Explorer:
-    """A plot behind sliders. A position is a list with the index of each slider's value."""
+    """A plot behind sliders. A position is a sequence with one value for each slider."""
 
     draw: Callable[..., str | None]
     alt: str
@@ -29,89 +34,79 @@ class Explorer:
     sliders: dict[str, Slider]
 
     @property
-    def start(self) -> list[int]:
+    def start(self) -> list[Any]:
         """The position that is shown first."""
-        return [slider._first for slider in self.sliders.values()]
+        return [slider._stops[slider._first] for slider in self.sliders.values()]
 
-    def frame(self, position: Sequence[int]) -> Frame:
+    def frame(self, position: Sequence[Any]) -> Frame:
         """Draw the picture for one position."""
-        values = {}
-        settings = []
-        for (name, slider), index in zip(self.sliders.items(), position, strict=True):
-            values[name] = slider.values[index]
-            settings.append(f"{slider.label} = {slider._texts[index]}")
+        values = dict(zip(self.sliders, position, strict=True))
+        settings = [f"{self.sliders[name].label} = {as_text(values[name])}" for name in values]
         return draw_frame(partial(self.draw, **values), self.panels, self.alt, ", ".join(settings))
 
     def widget(self) -> Any:
         """The live face. `interact` and `Output` are avoided, as they can stall nbclient."""
+        return self._widget(self.frame(self.start))
+
+    def _widget(self, first: Frame) -> Any:
         import ipywidgets
 
-        controls = [_live_control(slider) for slider in self.sliders.values()]
-        view = ipywidgets.HTML(self.frame(self.start).html())
+        def redraw() -> None:
+            view.value = _live_view(self.frame([control.value() for control in controls]))
 
-        def redraw(change: object) -> None:
-            view.value = self.frame([control.index for control in controls]).html()
-
-        for control in controls:
-            control.observe(redraw, names="index")
-        return ipywidgets.VBox([*controls, view])
+        view = ipywidgets.HTML(_live_view(first))
+        controls = [live_control(slider, redraw) for slider in self.sliders.values()]
+        return ipywidgets.VBox([*(control.widget for control in controls), view])
 
     def page(self) -> str:
-        """The static face: every frame, and native range inputs that choose among them."""
+        """The static face: every frame, and native controls that choose among them."""
         sliders = self.sliders.values()
-        positions = list(itertools.product(*(range(len(slider.values)) for slider in sliders)))
-        if len(positions) > _MOST_FRAMES:
-            raise ValueError(f"{len(positions)} frames are too many for a page; use fewer values.")
-        frames = [self.frame(position).html() for position in positions]
-        first_frame = frames[positions.index(tuple(self.start))]
-        controls = "".join(_static_control(slider) for slider in sliders)
-        data = json.dumps({"frames": frames, "texts": [slider._texts for slider in sliders]})
-        data = data.replace("<", "\\u003c")  # so that nothing in it can end its script element
-        script = _SCRIPT.read_text(encoding="utf-8")
+        count = math.prod(len(slider.values) for slider in sliders)
+        if count > _MOST_FRAMES:
+            raise ValueError(f"{count} frames are too many for a page; use fewer values.")
+        positions = itertools.product(*(slider._stops for slider in sliders))
+        frames = [self.frame(position).parts() for position in positions]
+        texts = [[markup(text) for text in slider._texts] for slider in sliders]
+        data = _packed({"frames": frames, "texts": texts})
+
+        first = self.frame(self.start)
+        picture, note = first.parts()
+        notes = sorted((note for _, note in frames), key=len)
+        spares = "".join(f'<p aria-hidden="true">{spare}</p>' for spare in notes[-_SPARE_NOTES:])
         return (
             f'<div class="ruin-explorer" role="group" aria-label="{html.escape(self.alt)}">'
-            f'{controls}<div aria-live="polite">{first_frame}</div>'
-            f'<script type="application/json">{data}</script><script>{script}</script></div>'
+            f'<div class="ruin-controls">{"".join(map(control, sliders))}</div>'
+            f'<div class="ruin-picture">{picture}</div>'
+            f'<p class="ruin-setting">{markup(first.setting)}.</p>'
+            f'<div class="ruin-note"><p aria-live="polite">{note}</p>{spares}</div>'
+            f'<script type="application/gzip">{data}</script>'
+            f"<script>{_SCRIPT.read_text(encoding='utf-8')}</script></div>"
         )
 
     def __repr__(self) -> str:
         frame = self.frame(self.start)
-        return f"Explorer: {frame.alt} {frame.note}".strip()
+        return f"Explorer: {frame.description} {frame.note}".strip()
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        if os.environ.get(STATIC_FLAG):
+        if is_static():
             return {"text/html": self.page()}
-        frame = self.frame(self.start)  # the picture is what a saved notebook shows
-        bundle = {"image/png": frame.encode("png")} if frame.picture else {}
-        return bundle | live_bundle(self.widget())
+        first = self.frame(self.start)  # the picture is what a saved notebook shows
+        bundle = {"image/png": first.png()} if first.is_drawn else {}
+        return bundle | live_bundle(self._widget(first))
 
 
-def _live_control(slider: Slider) -> Any:
-    """The slider as a widget, which reports a new value only when it is let go."""
-    import ipywidgets
-
-    return ipywidgets.SelectionSlider(
-        options=slider._texts,
-        index=slider._first,
-        description=slider.label,
-        continuous_update=False,
-        style={"description_width": "14em"},
-        layout={"width": "min(100%, 40em)"},
-    )
-
-
-def _static_control(slider: Slider) -> str:
-    """The slider as HTML, whose input holds the index of a value."""
+def _live_view(frame: Frame) -> str:
+    picture, note = frame.parts()
+    width = 7 * frame.figure.get_figwidth()  # in ems, so that its letters match the notebook's
     return (
-        f"<label><span>{markup(slider.label)}</span>"
-        f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{slider._first}">'
-        f"<output>{html.escape(slider._texts[slider._first])}</output></label>"
+        f'<div style="width:min(100%,{width:g}em);line-height:1.4">{picture}'
+        f'<p style="min-height:4.5em">{note}</p></div>'
     )
 
 
-def live_bundle(widget: Any) -> dict[str, Any]:
-    """A widget's display data, without its text, which changes from run to run."""
-    return {kind: data for kind, data in widget._repr_mimebundle_().items() if kind != "text/plain"}
+def _packed(data: Any) -> str:
+    """JSON, compressed and in base 64. Neighbouring frames differ little, so they pack well."""
+    return base64.b64encode(gzip.compress(json.dumps(data).encode(), mtime=0)).decode()
 
 
 def explore(
@@ -129,9 +124,9 @@ def explore(
         What the plot shows, for readers who cannot see it.
     panels : int
         The number of axes side by side. With several, `draw` gets an array of them.
-    **sliders : Slider
+    **sliders : Slider or Redraw
         One for each keyword of `draw`. A static page stores a frame for every
-        combination, so keep the product of their lengths to a few dozen.
+        combination, so keep the product of their lengths to a few hundred.
 
     Returns
     -------

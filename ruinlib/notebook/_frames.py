@@ -1,83 +1,112 @@
 """One frame of an explorer: a picture, its description, and a note to go under it."""
 
 import base64
-import html
 import io
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import matplotlib.style
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from PIL import Image
+from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, LogLocator, NullLocator
 
 from .._foundations.errors import RuinWarning
+from ._legends import lift_legend
 from ._style import STYLE
-from ._tables import markup
+from ._typeset import markup
+from ._vector import svg
 
-_MARGINS = {  # fixed margins are quick to draw, and keep the axes still from frame to frame
+# In inches. One panel is small enough to be read on a phone, and to stand beside its controls.
+_PANEL_WIDTH = 5.0
+_PANELS_WIDTH = 7.5
+_HEIGHT = 3.6
+_LEGEND_WIDTH = 345  # points
+_LEGEND_ROWS = 2  # what the top margin has room for
+_LOOK = {  # fixed margins are quick to draw, and keep the axes still from frame to frame
     "figure.constrained_layout.use": False,
-    "figure.subplot.left": 0.11,
-    "figure.subplot.right": 0.97,
-    "figure.subplot.bottom": 0.15,
-    "figure.subplot.top": 0.92,
+    "figure.subplot.left": 0.16,
+    "figure.subplot.right": 0.96,
+    "figure.subplot.bottom": 0.145,
+    "figure.subplot.top": 0.86,
     "figure.subplot.wspace": 0.34,
+    "xtick.bottom": False,  # the grid marks the ticks
+    "ytick.left": False,
+    "axes.titley": 1.0,  # else Matplotlib measures every tick to place a title
 }
-# A page stores every frame, and few colours pack well. Steps of 17 leave 16 levels of each of
-# red, green and blue, with black (0) and white (255) as they were.
-_COLOUR_STEP = 17
-# In lossless WebP the other two settings are only the effort spent on packing. It is kept low,
-# because a live slider waits for it.
-_WEBP_OPTIONS = {"lossless": True, "method": 1, "quality": 40}
+_FEWEST_DECADES = 2  # on a logarithmic axis that is labelled at its powers of ten alone
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Frame(NamedTuple):
     """What an explorer shows. Where nothing can be drawn, the note says why."""
 
-    picture: Image.Image | None
+    figure: Figure
+    is_drawn: bool
     alt: str
+    setting: str
     note: str
 
-    def encode(self, kind: str) -> str:
-        """The picture as a "webp" or "png" file, in base 64."""
-        assert self.picture is not None
+    @property
+    def description(self) -> str:
+        return f"{self.alt} Here {self.setting}." if self.is_drawn else ""
+
+    def png(self) -> str:
+        """The picture as a PNG file in base 64, which any viewer of notebooks can show."""
         data = io.BytesIO()
-        self.picture.save(data, kind, **_WEBP_OPTIONS)
+        with matplotlib.style.context([STYLE, _LOOK]):
+            self.figure.savefig(data, format="png", metadata={"Software": None})
         return base64.b64encode(data.getvalue()).decode()
 
-    def html(self) -> str:
-        """The picture, if there is one, above the note."""
-        note = f'<p style="min-height:3em">{markup(self.note)}</p>'
-        if self.picture is None:
-            return note
-        source = f"data:image/webp;base64,{self.encode('webp')}"
-        return f'<img src="{source}" alt="{html.escape(self.alt)}" style="max-width:100%">{note}'
+    def parts(self) -> tuple[str, str]:
+        """The picture and the note as HTML. A reason fills the place of a missing picture."""
+        if self.is_drawn:
+            with matplotlib.style.context([STYLE, _LOOK]):
+                return svg(self.figure, self.description, self.alt), markup(self.note)
+        width, height = self.figure.get_size_inches()
+        box = f"aspect-ratio:{width}/{height};display:grid;place-items:center;overflow:auto"
+        return f'<div class="ruin-blank" style="{box}"><p>{markup(self.note)}</p></div>', ""
 
 
 def draw_frame(draw: Callable[[Any], str | None], panels: int, alt: str, setting: str) -> Frame:
-    """Call `draw` on new axes. `setting` says in words where the sliders stand.
+    """Call `draw` on new axes. `setting` says in words where the controls stand.
 
     The note is what `draw` returns, followed by its warnings, or else its `ValueError`.
     """
     with (
-        matplotlib.style.context([STYLE, _MARGINS]),
+        matplotlib.style.context([STYLE, _LOOK]),
         warnings.catch_warnings(record=True, action="always", category=RuinWarning) as warned,
     ):
-        figure = Figure()
+        figure = Figure(figsize=(_PANEL_WIDTH if panels == 1 else _PANELS_WIDTH, _HEIGHT))
         try:
             remark = draw(figure.subplots(1, panels)) or ""
         except ValueError as error:
-            return Frame(None, "", f"With {setting}: {error}")
-        picture = _picture(figure)
+            return Frame(figure, False, alt, setting, f"With {setting}: {error}")
+        for ax in figure.axes:
+            _label_powers_plainly(ax.xaxis)
+            _label_powers_plainly(ax.yaxis)
+            if len(figure.axes) == 1 and not ax.get_title():
+                lift_legend(ax, _LEGEND_WIDTH, _LEGEND_ROWS)
     doubts = dict.fromkeys(str(warning.message) for warning in warned)  # each once, in order
-    note = " ".join([remark, *doubts]).strip()
-    return Frame(picture, f"{alt} Here {setting}.", note)
+    return Frame(figure, True, alt, setting, " ".join([remark, *doubts]).strip())
 
 
-def _picture(figure: Figure) -> Image.Image:
-    """The figure as pixels, in few colours."""
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    pixels = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
-    return pixels.convert("RGB").point(lambda level: round(level / _COLOUR_STEP) * _COLOUR_STEP)
+def _label_powers_plainly(axis: Axis) -> None:
+    """Minor ticks and typeset powers would take most of the time that a frame costs."""
+    formatter, locator = axis.get_major_formatter(), axis.get_major_locator()
+    if not isinstance(formatter, LogFormatterSciNotation) or not isinstance(locator, LogLocator):
+        return
+    powers = [math.log10(tick) for tick in locator() if 0 < tick < math.inf]
+    low, high = sorted(axis.get_view_interval())
+    is_decimal = all(math.isclose(power, round(power), abs_tol=1e-9) for power in powers)
+    if is_decimal and high >= low * 10**_FEWEST_DECADES:
+        axis.set_minor_locator(NullLocator())
+        axis.set_major_formatter(FuncFormatter(_power_of_ten))
+
+
+def _power_of_ten(value: float, position: int) -> str:
+    if not 0 < value < math.inf:
+        return ""
+    power = round(math.log10(value))
+    return f"{value:g}" if abs(power) <= 2 else f"10{str(power).translate(_RAISED)}"

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 
 from .._text.formats import as_html
 from .._text.result import Analysis
+from ._figures import figure_html
 from ._plots import Plot, plots_for
+from ._static import is_static
 from ._style import STYLE
 
 _FIGURE_SIZE = (7.5, 3.2)  # inches: about as wide as the page's text, and low enough to stack
@@ -67,16 +69,20 @@ class Report:
 
 def _figure(plot: Plot, analysis: Analysis) -> str:
     """One plot and its caption as HTML, with the image inside it."""
-    png = io.BytesIO()
     with matplotlib.style.context(STYLE):
         figure = Figure(figsize=_FIGURE_SIZE)
         caption = plot(figure.subplots(), analysis)
-        figure.savefig(png, format="png", metadata={"Software": None})  # leaves out the version
+        picture = figure_html(figure, caption) if is_static() else _image(figure, caption)
+    start = '<figure class="ruin-figure" style="margin:1em 0">'
+    return f"{start}{picture}<figcaption>{caption}</figcaption></figure>"
+
+
+def _image(figure: Figure, alt: str) -> str:
+    """A bitmap, which survives e-mail, word processors and untrusted notebooks."""
+    png = io.BytesIO()
+    figure.savefig(png, format="png", metadata={"Software": None})  # leaves out the version
     source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
-    return (
-        f'<figure style="margin:1em 0"><img src="{source}" alt="{caption}" style="max-width:100%">'
-        f"<figcaption>{caption}</figcaption></figure>"
-    )
+    return f'<img src="{source}" alt="{alt}" style="max-width:100%">'
 
 
 def report(analysis: Analysis) -> Report:

@@ -1,45 +1,40 @@
 """Small tables that read well as text and as HTML."""
 
-import html
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-_SUPERSCRIPT = re.compile(r"\^(-?\w+)")
-_SUBSCRIPT = re.compile(r"(?<![A-Za-z]{2})_(\w+)")  # not after a word, as in mean_count
+from ._typeset import markup
 
-
-def markup(text: str) -> str:
-    """Escape text for HTML, and set ``w^d`` and ``w_r`` with raised and lowered letters."""
-    escaped = html.escape(text)
-    raised = _SUPERSCRIPT.sub(r"<sup>\1</sup>", escaped)
-    return _SUBSCRIPT.sub(r"<sub>\1</sub>", raised)
+_NUMBER = re.compile(r"[-+−]?[\d,]*\.?\d+(e[-+]?\d+)?%?|-?inf|nan|[-–—]?")
 
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Rows of text under a header.
-
-    The notebook saves `metadata` with the table's output, and `anchor` is its id on a page.
-    """
+    """Rows of text under a header."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    metadata: dict[str, Any] = field(default_factory=dict)
-    anchor: str = ""
+    caption: str = ""
 
     def __repr__(self) -> str:
         lines = [self.header, *self.rows]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        return "\n".join(_text_row(line, widths) for line in lines)
+        text = "\n".join(_text_row(line, widths) for line in lines)
+        return f"{self.caption}\n{text}" if self.caption else text
 
     def _repr_html_(self) -> tuple[str, dict[str, Any]]:
-        identity = f' id="{self.anchor}"' if self.anchor else ""
-        head = "".join(f'<th scope="col">{markup(cell)}</th>' for cell in self.header)
-        body = "".join(_html_row(row) for row in self.rows)
-        start = f'<table class="ruin-table"{identity}><thead><tr>{head}</tr></thead>'
-        return f"{start}\n<tbody>{body}</tbody></table>", self.metadata
+        columns = range(len(self.header))
+        sides = [_side([row[i] for row in self.rows]) for i in columns]
+        head = "".join(f'<th scope="col"{sides[i]}>{markup(self.header[i])}</th>' for i in columns)
+        body = "".join(
+            "<tr>" + "".join(f"<td{sides[i]}>{markup(row[i])}</td>" for i in columns) + "</tr>\n"
+            for row in self.rows
+        )
+        caption = f"<caption>{markup(self.caption)}</caption>" if self.caption else ""
+        start = f'<table class="ruin-table">{caption}<thead><tr>{head}</tr></thead>'
+        return f"{start}\n<tbody>{body}</tbody></table>", {}
 
 
 def _text_row(cells: Sequence[str], widths: Sequence[int]) -> str:
@@ -47,15 +42,23 @@ def _text_row(cells: Sequence[str], widths: Sequence[int]) -> str:
     return "  ".join(padded).rstrip()
 
 
-def _html_row(cells: Sequence[str]) -> str:
-    return "<tr>" + "".join(f"<td>{markup(cell)}</td>" for cell in cells) + "</tr>\n"
+def _side(column: Sequence[str]) -> str:
+    """Numbers stand to the right, so that their digits line up, and words to the left."""
+    is_numeric = all(_NUMBER.fullmatch(cell) for cell in column)
+    return ' class="number"' if is_numeric else ' style="text-align:left"'
 
 
 def _cell(value: Any, spec: str) -> str:
     return format(value, spec) if isinstance(value, float) else str(value)
 
 
-def table(header: Sequence[str], rows: Iterable[Iterable[Any]], *, spec: str = ".4g") -> Table:
+def table(
+    header: Sequence[str],
+    rows: Iterable[Iterable[Any]],
+    *,
+    spec: str | Sequence[str] = ".4g",
+    caption: str = "",
+) -> Table:
     """Make a table for display. Its text form is what nbval compares.
 
     Parameters
@@ -64,8 +67,10 @@ def table(header: Sequence[str], rows: Iterable[Iterable[Any]], *, spec: str = "
         The column titles.
     rows : iterable of iterables
         The cells.
-    spec : str
-        The format of floating-point cells.
+    spec : str or sequence of str
+        The format of floating-point cells: one for all, or one for each column.
+    caption : str
+        What the table shows.
 
     Returns
     -------
@@ -75,16 +80,20 @@ def table(header: Sequence[str], rows: Iterable[Iterable[Any]], *, spec: str = "
     Raises
     ------
     ValueError
-        If a row does not have one cell for each title.
+        If a row does not have one cell for each title, or `spec` one format.
 
     Examples
     --------
-    >>> table(["r", "w_r"], [(1, 0.464980596), (6, 0.29213356)])
+    >>> table(["r", "w_r"], [(1, 0.464980596), (6, 0.29213356)], caption="Two blocks")
+    Two blocks
     r  w_r
     1  0.465
     6  0.2921
     """
-    cells = [[_cell(value, spec) for value in row] for row in rows]
-    if any(len(row) != len(header) for row in cells):
+    specs = [spec] * len(header) if isinstance(spec, str) else list(spec)
+    if len(specs) != len(header):
+        raise ValueError(f"spec must be one format, or {len(header)}: one for each column title.")
+    values = [list(row) for row in rows]
+    if any(len(row) != len(header) for row in values):
         raise ValueError(f"Every row needs {len(header)} cells, one for each column title.")
-    return Table(list(header), cells)
+    return Table(list(header), [list(map(_cell, row, specs)) for row in values], caption)

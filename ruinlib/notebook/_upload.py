@@ -1,7 +1,6 @@
 """A widget that takes a file of claims, and shows its report."""
 
 import html
-import os
 import tempfile
 import warnings
 from dataclasses import dataclass
@@ -13,8 +12,9 @@ from .._reading.reader import Claims, read_claims
 from .._reading.selecting import parse_where
 from .._text.formats import NO_MATHJAX
 from .._text.result import analyze
-from ._explorer import STATIC_FLAG, live_bundle
 from ._report import report
+from ._static import is_static
+from ._widgets import live_bundle
 
 _FIRST_LOADING = 0.2  # as in the book's examples
 _LOADING_STEP = 0.05  # what one click on the box's arrows adds
@@ -106,7 +106,7 @@ class Uploader:
         return "An upload button appears here when you run this notebook in Jupyter."
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        if os.environ.get(STATIC_FLAG):  # a page has no kernel, so it shows only the text
+        if is_static():  # a page has no kernel, so it shows only the text
             return {}
         return live_bundle(self.widget())
 

@@ -17,6 +17,7 @@ import numpy as np
 from .._foundations.checks import choice, number, observations
 from ._records import AGREEMENTS, Record, all_records
 from ._tables import Table
+from ._verdict_table import VerdictTable
 
 Test = Callable[[Any], tuple[Any, str]]
 
@@ -176,8 +177,7 @@ def _table(rows: Sequence[list[str]], metadata: dict[str, Any] | None = None) ->
     """The rows, without the columns that none of them uses."""
     used = [i for i in range(len(_HEADER)) if any(row[i] for row in rows)]
     cells = [[row[i] for i in used] for row in rows]
-    metadata = metadata or {}
-    return Table([_HEADER[i] for i in used], cells, metadata, metadata.get("anchor", ""))
+    return VerdictTable([_HEADER[i] for i in used], cells, metadata=metadata or {})
 
 
 def compare(paper: str, ours: Mapping[str, Any]) -> Table:

@@ -1,18 +1,40 @@
-// Show the stored frame that matches the sliders of the enclosing explorer.
-(() => {
-  const root = document.currentScript.parentElement;
-  const { frames, texts } = JSON.parse(root.querySelector("script[type]").textContent);
-  const inputs = [...root.querySelectorAll("input")];
+// Show the stored frame that matches the controls of the enclosing explorer.
+(async (root) => {
+  const controls = [...root.querySelectorAll(".ruin-control")];
+  const packed = root.querySelector("script[type]").textContent;
+  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const { frames, texts } = await new Response(unpacked).json();
+
   const show = () => {
-    let index = 0;
-    inputs.forEach((input, i) => {
-      const text = texts[i][input.value];
-      index = index * texts[i].length + Number(input.value);
-      input.nextElementSibling.textContent = text;
-      input.setAttribute("aria-valuetext", text);
+    let frame = 0;
+    controls.forEach((control, i) => {
+      const slider = control.querySelector("input");
+      const readout = control.querySelector("output");
+      const index = Number(slider ? slider.value : control.dataset.index);
+      frame = frame * texts[i].length + index;
+      if (readout) readout.innerHTML = texts[i][index];
+      if (slider) slider.setAttribute("aria-valuetext", readout.textContent);
+      for (const button of control.querySelectorAll("[aria-pressed]")) {
+        button.setAttribute("aria-pressed", Number(button.value) === index);
+      }
     });
-    root.querySelector("[aria-live]").innerHTML = frames[index];
+    const [picture, note] = frames[frame];
+    root.querySelector(".ruin-picture").innerHTML = picture;
+    root.querySelector("[aria-live]").innerHTML = note;
   };
-  root.addEventListener("input", show);
+
+  controls.forEach((control, i) => {
+    control.addEventListener("input", show);
+    for (const button of control.querySelectorAll("button")) {
+      button.addEventListener("click", () => {
+        // A word's button holds its index. "Draw again" holds none, and takes the next sample.
+        const next = (Number(control.dataset.index) + 1) % texts[i].length;
+        control.dataset.index = button.value || next;
+        show();
+      });
+    }
+  });
   show();
-})();
+  root.dataset.ready = "true";
+})(document.currentScript.parentElement);
