@@ -12,6 +12,7 @@ parse:
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
+    cell_layout: book/_ext
     chapter_markup: book/_ext
     scoreboard: book/_ext
     static_site: book/_ext
@@ -30,7 +31,6 @@ sphinx:
     html_css_files: [book.css]
     html_theme_options:
       navbar_persistent: []  # else the phone menu is dead and search shows twice
-    numfig: false  # our numbers would be confused with the papers'
     myst_heading_anchors: 3
     nb_ipywidgets_js: {}  # else widget pages load scripts from the network
     nb_merge_streams: true

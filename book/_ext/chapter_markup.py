@@ -18,7 +18,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from docutils import nodes
 from sphinx.application import Sphinx
 
 Cell = dict[str, Any]
@@ -55,11 +54,7 @@ def _split_title(text: str) -> tuple[str, str]:
 
 def _set_caption(figure: Cell, text: str) -> None:
     caption = " ".join(text.removeprefix("*").removesuffix("*").split())
-    alt = re.sub(r"[$\\{}]", "", caption)
-    figure["metadata"]["mystnb"] = {
-        "figure": {"caption": caption},
-        "image": {"alt": alt},
-    }
+    figure["metadata"]["mystnb"] = {"figure": {"caption": caption}}
 
 
 def _with_boxes_and_captions(cells: list[Cell]) -> list[Cell]:
@@ -140,16 +135,6 @@ def _read(app: Sphinx, docname: str, source: list[str]) -> None:
     source[0] = json.dumps(notebook | {"cells": cells})
 
 
-def _caption_pictures_only(app: Sphinx, tree: Any) -> None:
-    """A cell's caption is put on each of its outputs. Take it off the tables."""
-    for figure in list(tree.findall(nodes.figure)):
-        if not any(True for _ in figure.findall(nodes.image)):
-            figure.replace_self(
-                [child for child in figure if not isinstance(child, nodes.caption)]
-            )
-
-
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _read)
-    app.connect("doctree-read", _caption_pictures_only)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -17,6 +17,7 @@ from sphinx.util.docutils import SphinxDirective
 
 from ruinlib.notebook._records import DEPARTURES, VERDICTS, Record, papers, reported
 from ruinlib.notebook._typeset import markup
+from ruinlib.notebook._verdict_table import badge, findings_html
 
 
 class Placeholder(nodes.General, nodes.Element):
@@ -54,24 +55,17 @@ def _findings(app: Sphinx, paper: str) -> list[Record]:
     return [record | found[key] for key, record in records.items()]
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    head = "".join(f'<th scope="col">{title}</th>' for title in header)
-    body = "".join(
-        "<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>\n" for row in rows
-    )
-    table = f'<table class="ruin-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-    return f'<div class="ruin-scoreboard">{table}</div>'
-
-
 def _listing(findings: Iterable[Record], fields: Sequence[str]) -> str:
     rows = (
         [
+            badge(finding["verdict"]),
             f'<a href="{finding["link"]}">{markup(finding["where"])}</a>',
             *(markup(finding[field]) for field in fields),
         ]
         for finding in findings
     )
-    return _table(["Where", *(field.capitalize() for field in fields)], rows)
+    header = ["Verdict", "Where", *(field.capitalize() for field in fields)]
+    return findings_html(header, rows)
 
 
 def _by_chapter(app: Sphinx) -> dict[str, list[Record]]:
@@ -91,9 +85,11 @@ def _totals(app: Sphinx) -> str:
     }
     counts["All"] = sum(counts.values(), Counter())
     rows = (
-        [title, *(count[kind] for kind in VERDICTS)] for title, count in counts.items()
+        [title, *(str(count[kind]) for kind in VERDICTS)]
+        for title, count in counts.items()
     )
-    return _table(["Chapter", *(kind.capitalize() for kind in VERDICTS)], rows)
+    header = ["Chapter", *(kind.capitalize() for kind in VERDICTS)]
+    return f'<div class="ruin-totals">{findings_html(header, rows)}</div>'
 
 
 def _departures(app: Sphinx, verdict: str) -> str:
@@ -110,14 +106,13 @@ def _render(app: Sphinx, part: str) -> str:
         return _totals(app)
     if part in DEPARTURES:
         return _departures(app, part)
-    return _listing(
-        _findings(app, part), ["what", "reported", "ours", "foil", "verdict"]
-    )
+    return _listing(_findings(app, part), ["what", "reported", "ours", "foil"])
 
 
 def _fill(app: Sphinx, tree: Any, docname: str) -> None:
     for node in list(tree.findall(Placeholder)):
-        node.replace_self(nodes.raw("", _render(app, node["part"]), format="html"))
+        tables = f'<div class="ruin-scoreboard">{_render(app, node["part"])}</div>'
+        node.replace_self(nodes.raw("", tables, format="html"))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

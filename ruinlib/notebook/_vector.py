@@ -35,9 +35,9 @@ class _Renderer(RendererSVG):
         super().__init__(*args)
         self._text2path = text_to_path  # shared, so that a formula is parsed once for all frames
 
-    def draw_text(self, *args: Any, ismath: Any = False, **kwargs: Any) -> None:  # type: ignore[override]
-        matplotlib.rcParams["svg.fonttype"] = "path" if ismath else "none"
-        super().draw_text(*args, ismath=ismath, **kwargs)
+    def draw_text(self, *args: Any, **options: Any) -> None:
+        matplotlib.rcParams["svg.fonttype"] = "path" if options.get("ismath") else "none"
+        super().draw_text(*args, **options)
 
 
 def svg(figure: Figure, alt: str, name: str) -> str:
