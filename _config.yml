@@ -4,9 +4,8 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [".*", _build, build, tests, ruinlib, CONTRIBUTING.md, README.md, "**.ipynb_checkpoints"]
 execute:
-  execute_notebooks: force
+  execute_notebooks: "off"  # book/_ext/execution.py runs them, side by side and with a cache
   timeout: 600
-  stderr_output: error
 parse:
   myst_enable_extensions: [colon_fence, dollarmath, deflist]
 sphinx:
@@ -14,6 +13,7 @@ sphinx:
   local_extensions:
     cell_layout: book/_ext
     chapter_markup: book/_ext
+    execution: book/_ext
     scoreboard: book/_ext
     static_site: book/_ext
   recursive_update: true
@@ -26,6 +26,9 @@ sphinx:
     napoleon_use_rtype: false
     nitpick_ignore_regex: [["py:.*", ".*"]]  # docstrings name arguments and outside types too
     toc_object_entries_show_parents: hide
+    # Roughly how long each page's code takes, so that a first build starts with the longest.
+    expected_seconds:
+      {adjustment: 150, trapping: 150, stable: 90, counts: 90, abscissa: 50, case-study: 45, classical: 25, index: 10}
     html_static_path: [book/_static]
     html_context: {default_mode: auto}
     html_css_files: [book.css]

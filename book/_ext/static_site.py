@@ -1,11 +1,8 @@
 """Make pages that need neither a kernel nor a network."""
 
-import os
 from typing import Any
 
 from sphinx.application import Sphinx
-
-from ruinlib.notebook._static import STATIC_FLAG
 
 
 def _drop_thebe(
@@ -21,8 +18,5 @@ def _drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ[STATIC_FLAG] = os.environ["TQDM_DISABLE"] = (
-        "1"  # the kernels inherit these
-    )
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
