@@ -41,7 +41,7 @@ def _is_picture(node: Any) -> bool:
 
 
 def _finish_figures(cell: Any) -> None:
-    """A cell's caption is put on each of its outputs. It describes a picture, and leaves a table."""
+    """A caption is put on each output of its cell. Keep it on the pictures alone."""
     for figure in list(cell.findall(nodes.figure)):
         *outputs, caption = figure.children
         if not _is_picture(figure):
