@@ -63,10 +63,12 @@ def labelled_ticks(texts: list[str]) -> range:
     def cost(ticks: range) -> float:
         digits = sum(_significant_digits(texts[i]) for i in ticks) / len(ticks)
         bare_ends = 1 - (ticks[-1] - ticks[0]) / last
-        return digits + 3 * bare_ends + 6 / len(ticks)  # weights chosen by eye
+        return digits + 3 * bare_ends + 8 / len(ticks)  # weights chosen by eye
 
     return min(choices, key=cost)
 
 
-def _significant_digits(text: str) -> int:
-    return len(re.sub(r"e.*|\D", "", text).strip("0"))
+def _significant_digits(text: str) -> float:
+    """A last 5 counts for a half, since it reads as round."""
+    digits = re.sub(r"e.*|\D", "", text).strip("0")
+    return len(digits) - (0.5 if digits.endswith("5") else 0)
