@@ -1,5 +1,6 @@
 """Guards for what nbval cannot see."""
 
+import ast
 import itertools
 import re
 from pathlib import Path
@@ -48,3 +49,24 @@ def test_a_drop_down_is_continued_only_from_its_start(cells):
     for before, cell in itertools.pairwise(cells):
         if tagged(cell, "dropdown-more"):
             assert tagged(before, "dropdown") or tagged(before, "dropdown-more")
+
+
+@chapters
+def test_a_slider_is_continuous_unless_it_holds_words(cells):
+    for cell in cells:
+        if "explore(" in cell.source:
+            shown = cell.outputs[-1].data["text/plain"]
+            for call in ast.walk(ast.parse(cell.source)):
+                if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "Slider":
+                    label = re.escape(call.args[0].value)
+                    is_number = re.search(rf"{label} = -?[\d.,e+-]+[,.]( |$)", shown)
+                    assert bool(is_number) == ("continuous=True" in ast.unparse(call)), label
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_list_or_table_that_names_a_chapter_uses_its_title(name):
+    title = NOTEBOOKS[name].cells[0].source.splitlines()[0].removeprefix("# ")
+    texts = [path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("book/*.md")]]
+    texts += [cell.source for notebook in NOTEBOOKS.values() for cell in notebook.cells]
+    link = rf"^(?:\|.*|- )\[([^\]]+)\]\((?:book/)?{name}\.ipynb(?:#exercises)?\)"
+    assert {text for source in texts for text in re.findall(link, source, re.M)} == {title}

@@ -56,13 +56,19 @@ def test_dragging_a_live_slider_redraws_its_explorer(lab, page):
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
     )
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
-    picture, handle = page.locator(".widget-html img"), page.locator(".noUi-handle").last
-    expect(picture).to_have_attribute("alt", re.compile("Loading = 0.2"), timeout=90_000)
-    before = picture.get_attribute("src")
+    picture, handle = page.locator(".widget-html svg"), page.locator(".noUi-handle")
+
+    def expect_setting(pattern):
+        expect(picture).to_have_attribute("aria-label", re.compile(pattern), timeout=90_000)
+
+    expect_setting("claims = 5, Sample = 1")
+    handle.press("ArrowRight")
+    expect_setting(r"claims = 5\.1,")  # which is between two positions of the static page
 
     handle.hover()
     page.mouse.down()
-    page.mouse.move(handle.bounding_box()["x"] + 300, handle.bounding_box()["y"], steps=5)
+    page.mouse.move(handle.bounding_box()["x"] + 400, handle.bounding_box()["y"], steps=5)
+    expect_setting("claims = 20,")  # before the slider is let go
     page.mouse.up()
-    expect(picture).to_have_attribute("alt", re.compile("Loading = 0.8"), timeout=30_000)
-    assert picture.get_attribute("src") != before
+    page.get_by_role("button", name="Draw again").click()
+    expect_setting("claims = 20, Sample = 2")

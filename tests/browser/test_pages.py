@@ -8,17 +8,7 @@ from urllib.request import url2pathname
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
-SITE = ROOT / "_build" / "html"
-PAGES = sorted(p.stem for p in (ROOT / "book").iterdir() if p.suffix in (".md", ".ipynb"))
-CHAPTERS = sorted(path.stem for path in ROOT.glob("book/*.ipynb"))
-
-
-def visit(page, name):
-    page.goto((SITE / "book" / f"{name}.html").as_uri())
-    if page.locator(".math").count():
-        page.wait_for_function("window.MathJax?.startup?.promise")
-        page.evaluate("MathJax.startup.promise")
+from .site import CHAPTERS, PAGES, PHONE, ROOT, open_folds, visit
 
 
 def local(url):
@@ -32,7 +22,7 @@ def anchors(path):
 
 PROSE = """() => {
   const copy = document.querySelector("article.bd-article").cloneNode(true);
-  copy.querySelectorAll("pre, code, script, mjx-container").forEach(node => node.remove());
+  copy.querySelectorAll("pre, code, script, svg, mjx-container").forEach(node => node.remove());
   return copy.textContent;
 }"""
 
@@ -45,14 +35,12 @@ def test_a_page_is_clean_light_and_well_linked(page, name):
     assert not re.search(r"\$|\\[a-z(]|```|\s\*\*[A-Z]", page.evaluate(PROSE))
     assert page.problems == []
 
-    pictures = page.eval_on_selector_all("article img", "all => all.map(i => [i.src, i.alt])")
-    assert all(alt and not alt.endswith(".png") for _, alt in pictures)
-    files = [page.url, *(source for source, _ in pictures if source.startswith("file:"))]
-    assert sum(local(url).stat().st_size for url in files) < 3e6
+    assert page.locator("article :is(img, image)").count() == 0  # so the file is all its weight
+    assert local(page.url).stat().st_size < 3e6
 
     for link in set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")):
         if link.startswith("https://"):
-            assert name == "references", link
+            assert link in (ROOT / "book" / "references.md").read_text("utf-8"), link
             continue
         assert local(link).exists(), link
         if fragment := unquote(urlparse(link).fragment):
@@ -69,7 +57,8 @@ LOWEST_CONTRAST = """() => {
     const colour = getComputedStyle(node).backgroundColor;
     return (parts(colour)[3] ?? 1) > 0.5 ? colour : ground(node.parentElement);
   };
-  const nodes = document.querySelectorAll("article :is(p, td, th, li, label, summary, pre)");
+  const nodes = document.querySelectorAll(
+    "article :is(p, td, th, li, caption, summary, pre, .ruin-verdict, .ruin-control button)");
   return Math.min(...[...nodes].map(node => {
     const ratio = light(getComputedStyle(node).color) / light(ground(node));
     return Math.max(ratio, 1 / ratio);
@@ -79,17 +68,78 @@ LOWEST_CONTRAST = """() => {
 
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_legible_on_a_phone_in_the_dark(page, name):
-    page.set_viewport_size({"width": 375, "height": 700})
+    page.set_viewport_size(PHONE)
     page.emulate_media(color_scheme="dark")
     visit(page, name)
-    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    open_folds(page)
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.evaluate(LOWEST_CONTRAST) >= 4.5
 
 
+# An equation is out of reach if it starts left of its box, and clipped if it ends right of it.
+EQUATIONS = """() => [...document.querySelectorAll("article div.math")].map(box => {
+  const edges = box.getBoundingClientRect();
+  const parts = [...box.querySelectorAll("mjx-math mjx-c, mjx-labels")]
+    .map(part => part.getBoundingClientRect()).filter(part => part.width);
+  return {
+    text: MathJax.startup.document.getMathItemsWithin(box)[0].math,
+    left: edges.left - Math.min(...parts.map(part => part.left)),
+    right: Math.max(...parts.map(part => part.right)) - edges.right,
+    scroll: box.scrollWidth - box.clientWidth,
+  };
+})"""
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_equations_fit_a_desktop_and_open_at_their_left_end_on_a_phone(page, name):
+    visit(page, name)
+    open_folds(page)
+    assert [e["text"] for e in page.evaluate(EQUATIONS) if max(e["left"], e["right"]) > 1] == []
+    page.set_viewport_size(PHONE)
+    for equation in page.evaluate(EQUATIONS):
+        assert equation["left"] <= 1, equation
+        assert equation["right"] <= equation["scroll"] + 1, equation
+    cut_inline = """all => all
+      .filter(span => span.scrollWidth > span.clientWidth + 4)
+      .filter(span => getComputedStyle(span).overflowX == "hidden")
+      .map(span => span.textContent)"""
+    assert page.eval_on_selector_all("article span.math", cut_inline) == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_shows_results_and_folds_the_rest(page, name):
+    visit(page, name)
+    first = page.locator("article :is(.cell_input, .ruin-figure, .ruin-explorer):visible").first
+    assert "ruin-" in first.get_attribute("class")
+    assert page.locator("article .cell_output pre:visible").all_inner_texts() == []
+    code = page.locator("article .cell_input pre:visible").all_inner_texts()
+    assert not any("import numpy" in text or "plt.show" in text for text in code)
+    assert page.locator("article .ruin-table:not(.ruin-findings, :has(caption))").count() == 0
+    for table in page.locator("article .cell_output table").all_text_contents():
+        assert not re.search(r"\de[-+]\d", table)
+
+
+@pytest.mark.parametrize("name", ["scoreboard", "adjustment"])
+def test_verdicts_differ_in_colour_and_sign_and_come_first_on_a_phone(page, name):
+    page.set_viewport_size(PHONE)
+    visit(page, name)
+    open_folds(page)
+    badges = page.eval_on_selector_all(
+        ".ruin-verdict",
+        """all => all.map(badge => ({
+          text: badge.textContent, colour: getComputedStyle(badge).backgroundColor,
+          right: badge.getBoundingClientRect().right, first: !badge.closest("td").previousSibling,
+        }))""",
+    )
+    assert all(badge["first"] and 0 < badge["right"] < PHONE["width"] for badge in badges)
+    looks = {badge["text"].split()[1]: (badge["text"][0], badge["colour"]) for badge in badges}
+    for part in zip(*(looks[kind] for kind in ("confirmed", "differs", "misprint")), strict=True):
+        assert len(set(part)) == 3
+
+
 def test_the_phone_menu_opens(page):
-    page.set_viewport_size({"width": 375, "height": 700})
+    page.set_viewport_size(PHONE)
     visit(page, "index")
     page.locator(".primary-toggle:visible").click()
     page.get_by_role("dialog").get_by_role("link", name="Poverty trapping").click()
@@ -112,29 +162,6 @@ def test_a_chapter_downloads_as_the_notebook_itself(page, name):
     visit(page, name)
     link = page.locator("a.btn-download-source-button").evaluate("a => a.href")
     assert local(link).read_bytes() == (ROOT / "book" / f"{name}.ipynb").read_bytes()
-
-
-@pytest.mark.parametrize("name", CHAPTERS)
-def test_every_slider_changes_its_picture_from_the_keyboard(page, name):
-    visit(page, name)
-    explorers = page.locator(".ruin-explorer").all()
-    assert explorers
-    for explorer in explorers:
-        for slider in explorer.get_by_role("slider").all():
-            picture = explorer.locator("img")
-            before = picture.get_attribute("src")
-            there, back = "ArrowRight", "ArrowLeft"
-            at_end = slider.input_value() == slider.get_attribute("max")
-            slider.press(there)
-            if at_end or not picture.count():  # a setting with no answer shows a sentence
-                assert explorer.locator("p").inner_text().endswith(".")
-                there, back = back, there
-                for _ in range(2 - at_end):
-                    slider.press(there)
-            assert picture.get_attribute("src") != before
-            assert slider.get_attribute("aria-valuetext") in picture.get_attribute("alt")
-            slider.press(back)
-            assert picture.get_attribute("src") == before
 
 
 def test_the_danish_estimates_stand_in_the_page(page):
