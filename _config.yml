@@ -6,6 +6,9 @@ exclude_patterns: [".*", _build, build, tests, ruinlib, CONTRIBUTING.md, README.
 execute:
   execute_notebooks: "off"  # book/_ext/execution.py runs them, side by side and with a cache
   timeout: 600
+repository:  # give the address, and the pages get source, Binder and Colab links
+  url: ""
+  branch: main
 parse:
   myst_enable_extensions: [colon_fence, dollarmath, deflist]
 sphinx:
@@ -13,9 +16,11 @@ sphinx:
   local_extensions:
     cell_layout: book/_ext
     chapter_markup: book/_ext
+    downloads: book/_ext
     execution: book/_ext
     scoreboard: book/_ext
     static_site: book/_ext
+    repository_links: book/_ext
   recursive_update: true
   config:
     add_module_names: false

@@ -14,6 +14,7 @@ parts:
   - caption: Practice
     chapters:
       - file: book/case-study
+      - file: book/running
       - file: book/command
       - file: book/teaching
   - caption: Look-up
