@@ -22,7 +22,6 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
-from sphinx.errors import SphinxError
 from sphinx.util.console import strip_colors
 
 from ruinlib.notebook._static import STATIC_FLAG
@@ -42,8 +41,8 @@ RUNNING_TAGS = {"raises-exception", "skip-execution"}  # other tags only change 
 REPORT_SECONDS = 3  # often enough to show life, and seldom enough for a log
 
 
-class PageError(SphinxError):
-    category = "The book's code failed"
+class PageError(Exception):
+    """A cell failed, or wrote to stderr."""
 
 
 def packaged_files(library: Path) -> list[Path]:
@@ -196,7 +195,7 @@ def execute_all(
         try:
             run.execute(timeout)
         except PageError as error:
-            say(str(error))
+            say(str(error).splitlines()[0].removesuffix(":"))
             return str(error)
         if may_save():
             run.save()
@@ -224,4 +223,5 @@ def execute_all(
                 run.stop()
             raise
     if failures := [failure for future in futures if (failure := future.result())]:
-        raise PageError("\n\n".join(failures))
+        # Jupyter Book would bury an ordinary exception under its own traceback.
+        raise SystemExit("\n\n".join(["\nThe book was not built.", *failures]))

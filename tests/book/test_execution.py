@@ -14,7 +14,6 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from sphinx.application import Sphinx
-from sphinx.errors import SphinxError
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 EXTENSIONS = Path(__file__).parents[2] / "book" / "_ext"
@@ -143,7 +142,7 @@ def test_failures_are_named_and_only_sound_pages_are_kept(book, runs, monkeypatc
         f"import os; assert os.environ['{runs.STATIC_FLAG}']",
         "assert os.environ['OPENBLAS_NUM_THREADS'] == '1'",
     )
-    with pytest.raises(SphinxError) as failure:
+    with pytest.raises(SystemExit) as failure:
         book.build()
     failure.match(r"(?s)broken.ipynb: code cell 2 of 2 failed.*ZeroDivisionError")
     failure.match(r"(?s)noisy.ipynb: code cell 1 of 1 wrote to stderr.*UserWarning: doubtful")
