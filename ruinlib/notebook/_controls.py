@@ -65,10 +65,10 @@ def labelled_ticks(texts: list[str]) -> range:
         bare_ends = 1 - (ticks[-1] - ticks[0]) / last
         return digits + 3 * bare_ends + 8 / len(ticks)  # weights chosen by eye
 
-    return min(choices, key=cost)
+    return min(choices, key=lambda ticks: (round(cost(ticks), 6), -ticks[-1]))
 
 
 def _significant_digits(text: str) -> float:
-    """A last 5 counts for a half, since it reads as round."""
+    """A lone 1 counts for a half, and so does the 5 of 15 or 25: they read as round."""
     digits = re.sub(r"e.*|\D", "", text).strip("0")
-    return len(digits) - (0.5 if digits.endswith("5") else 0)
+    return len(digits) - (0.5 if re.fullmatch(r"1|\d+5", digits) else 0)
