@@ -63,7 +63,7 @@ def labelled_ticks(texts: list[str]) -> range:
     def cost(ticks: range) -> float:
         digits = sum(_significant_digits(texts[i]) for i in ticks) / len(ticks)
         bare_ends = 1 - (ticks[-1] - ticks[0]) / last
-        return digits + 3 * bare_ends + 8 / len(ticks)  # weights chosen by eye
+        return digits + 2 * bare_ends + 8 / len(ticks)  # weights chosen by eye
 
     return min(choices, key=lambda ticks: (round(cost(ticks), 6), -ticks[-1]))
 
