@@ -9,10 +9,13 @@ export PATH := $(BIN):$(PATH)
 # Threads slow our many small matrix products down, and compete with parallel tests.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test test-browser test-install lab lint coursework refresh benchmark clean
+.PHONY: book pdf test test-browser test-install lab lint coursework refresh benchmark clean
 
 book: $(READY)
 	"$(BIN)/jupyter-book" build . -W -n --keep-going --all
+
+pdf: book
+	"$(BIN)/python" tools/pdf.py _build/html
 
 # Each notebook's cells share a kernel, so tests are spread over processes file by file.
 test: $(READY)

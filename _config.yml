@@ -18,6 +18,8 @@ sphinx:
     chapter_markup: book/_ext
     downloads: book/_ext
     execution: book/_ext
+    library_links: book/_ext
+    reference: book/_ext
     scoreboard: book/_ext
     static_site: book/_ext
     repository_links: book/_ext
@@ -28,6 +30,7 @@ sphinx:
     autodoc_typehints: none
     default_role: py:obj
     napoleon_use_ivar: true
+    napoleon_use_param: false  # else arguments described together are described twice
     napoleon_use_rtype: false
     nitpick_ignore_regex: [["py:.*", ".*"]]  # docstrings name arguments and outside types too
     toc_object_entries_show_parents: hide
@@ -36,7 +39,8 @@ sphinx:
       {adjustment: 150, trapping: 150, stable: 90, counts: 90, abscissa: 50, case-study: 45, classical: 25, index: 10}
     html_static_path: [book/_static]
     html_context: {default_mode: auto}
-    html_css_files: [book.css]
+    html_css_files: [book.css, print.css]
+    html_js_files: [print.js, search_place.js]
     html_theme_options:
       navbar_persistent: []  # else the phone menu is dead and search shows twice
     myst_heading_anchors: 3
