@@ -1,6 +1,7 @@
-// Bind the site's pages into one document. pdf.py calls bindBook, and then fillContents.
+// Bind the site's pages into one document. pdf.py calls bindBook, and then keepOnlyContents.
 
-const SCREEN_ONLY = "script, .headerlink, .ruin-source, .ruin-controls, .ruin-narrow, .toctree-wrapper";
+const SCREEN_ONLY =
+  "script, .headerlink, .ruin-source, .ruin-controls, .ruin-narrow, .ruin-note [aria-hidden], .toctree-wrapper";
 const FOLDED_AWAY = "details.ruin-fold, details.hide";
 const WIDE_THINGS = "div.math, mjx-container:not([display]), table";
 const ON_PAPER =
@@ -132,7 +133,8 @@ async function bindBook(sources) {
   return headings;
 }
 
-function fillContents(numbers) {
+function keepOnlyContents(numbers) {
+  document.querySelectorAll(".pdf-chapter").forEach((chapter) => chapter.remove());
   for (const line of document.querySelectorAll(".pdf-contents > a")) {
     line.lastChild.textContent = numbers[line.hash.slice(1)];
   }

@@ -11,11 +11,11 @@ import os
 import shutil
 import sys
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, NamedTuple, TypedDict
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Page, sync_playwright
 from pypdf import PdfReader, PdfWriter
-from pypdf.generic import Fit
+from pypdf.generic import Fit, IndirectObject
 
 NAME = "modern-ruin-theory.pdf"
 TEXT_WIDTH = 642  # pixels: A4, less the margins of print.css
@@ -25,6 +25,11 @@ class Heading(TypedDict):
     id: str
     title: str
     level: int  # 0 for a chapter, 1 for a section, 2 for a subsection
+
+
+class Place(NamedTuple):
+    page: int  # from 0
+    top: Any  # the height on that page
 
 
 def bind(page: Page, site: Path) -> list[Heading]:
@@ -43,46 +48,50 @@ def _print(page: Page) -> PdfReader:
     return PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True, print_background=True)))
 
 
-def _page_numbers(pdf: PdfReader, headings: list[Heading]) -> dict[str, int]:
-    places = pdf.named_destinations
-    numbers = {}
+def _find(headings: list[Heading], pdf: PdfReader) -> dict[str, Place]:
+    """Chromium records where each link leads, and the contents link to every heading."""
+    destinations = pdf.named_destinations
+    places = {}
     for heading in headings:
-        index = pdf.get_destination_page_number(places[f"/{heading['id']}"])
+        destination = destinations[f"/{heading['id']}"]
+        index = pdf.get_destination_page_number(destination)
         assert index is not None
-        numbers[heading["id"]] = index + 1
-    return numbers
+        places[heading["id"]] = Place(index, destination.top)
+    return places
 
 
-def _with_bookmarks(pdf: PdfReader, headings: list[Heading]) -> PdfWriter:
-    writer = PdfWriter(clone_from=pdf)
-    places, numbers = pdf.named_destinations, _page_numbers(pdf, headings)
-    writer.add_outline_item("Contents", 1)
-    latest = {}  # the last bookmark at each level
+def _add_bookmarks(book: PdfWriter, headings: list[Heading], places: dict[str, Place]) -> None:
+    book.add_outline_item(title="Contents", page_number=1)
+    latest: dict[int, IndirectObject] = {}  # the last bookmark at each level
     for heading in headings:
-        latest[heading["level"]] = writer.add_outline_item(
-            heading["title"],
-            numbers[heading["id"]] - 1,
+        place = places[heading["id"]]
+        latest[heading["level"]] = book.add_outline_item(
+            title=heading["title"],
+            page_number=place.page,
             parent=latest.get(heading["level"] - 1),
-            fit=Fit.xyz(top=places[f"/{heading['id']}"].top),
+            fit=Fit.xyz(top=place.top),
             is_open=False,
         )
-    writer.page_mode = "/UseOutlines"
-    return writer
+    book.page_mode = "/UseOutlines"
 
 
-def write(browser: Browser, site: Path, target: Path) -> None:
-    page = browser.new_page(offline=True)
-    try:
-        headings = bind(page, site)
-        # Only a first printing can tell the page numbers that the contents must show.
-        numbers = _page_numbers(_print(page), headings)
-        page.evaluate("numbers => fillContents(numbers)", numbers)
-        pdf = _print(page)
-    finally:
-        page.close()
-    if _page_numbers(pdf, headings) != numbers:
-        raise RuntimeError("Filling in the contents moved the pages that they list.")
-    _with_bookmarks(pdf, headings).write(target)
+def write(page: Page, headings: list[Heading], target: Path) -> None:
+    """Print the bound book. Only then are the page numbers known, so reprint the contents."""
+    printed = _print(page)
+    places = _find(headings, printed)
+    numbers = {name: place.page + 1 for name, place in places.items()}
+    page.evaluate("numbers => keepOnlyContents(numbers)", numbers)
+    front = _print(page).pages
+    if len(front) != places[headings[0]["id"]].page:
+        raise RuntimeError("Filling in the contents changed their number of pages.")
+
+    book = PdfWriter(clone_from=printed)
+    for old, new in zip(book.pages, front, strict=False):
+        old.replace_contents(None)  # its links stay
+        old.merge_page(new)
+        old.compress_content_streams()
+    _add_bookmarks(book, headings, places)
+    book.write(target)
 
 
 def main(site: Path) -> None:
@@ -92,7 +101,9 @@ def main(site: Path) -> None:
     if program is None:
         sys.exit("Install Chromium, or set CHROMIUM to the path of a browser built on it.")
     with sync_playwright() as driver:
-        write(driver.chromium.launch(executable_path=program), site, site / NAME)
+        page = driver.chromium.launch(executable_path=program).new_page(offline=True)
+        print("Typesetting and printing the book ...", flush=True)
+        write(page, bind(page, site), site / NAME)
     print(f"Wrote {site / NAME}")
 
 

@@ -108,7 +108,7 @@ def test_search_opens_the_fold_that_hides_its_hit(page, served):
     visit(page, "classical")
     word = page.evaluate("""() => {
       const article = document.querySelector("article.bd-article");
-      const folded = [...article.querySelectorAll(".ruin-solution pre")].map(pre => pre.textContent);
+      const folded = [...article.querySelectorAll(".ruin-solution pre")].map(p => p.textContent);
       const once = word => article.textContent.toLowerCase().split(word.slice(0, 6)).length === 2;
       return folded.join(" ").match(/\\b[a-z_]{7,}\\b/g).find(once);
     }""")
