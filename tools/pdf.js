@@ -53,6 +53,32 @@ function readChapter(file, html, pages) {
   return element("div", { id: place(file, ""), className: "pdf-chapter", innerHTML });
 }
 
+// Five models inherit the same methods. On paper, describe each once.
+function shortenRepeats(book) {
+  const first = new Map();
+  for (const description of book.querySelectorAll("dl.py.method > dd")) {
+    const { id } = description.previousElementSibling;
+    const words = description.textContent;
+    if (first.has(words)) {
+      const name = first.get(words).split("ruinlib.").pop();
+      const link = element("a", { href: `#${first.get(words)}` }, name);
+      description.replaceChildren(element("p", {}, "As for ", link, "."));
+    } else {
+      first.set(words, id);
+    }
+  }
+}
+
+// A browser may otherwise begin a line with the full stop that follows a formula.
+function keepPunctuation(formula) {
+  const next = formula.nextSibling;
+  if (next?.nodeType !== Node.TEXT_NODE || !/^[.,;:)]/.test(next.data)) return;
+  next.splitText(next.data.match(/^[.,;:)]+/)[0].length);
+  const together = element("span", { className: "pdf-together" });
+  formula.before(together);
+  together.append(formula, next);
+}
+
 function titlePage(front) {
   const text = (selector) => front.querySelector(selector).textContent.trim();
   return element(
@@ -118,6 +144,8 @@ async function bindBook(sources) {
     return listHeadings(chapters[number], contents);
   });
   const book = element("article", { className: "bd-article" }, titlePage(front), contents, ...chapters);
+  shortenRepeats(book);
+  book.querySelectorAll("span.math").forEach(keepPunctuation);
   const content = element("div", { className: "bd-content" }, book);
   document.body.replaceChildren(element("main", { className: "bd-main" }, content));
   document.head.append(...chapters.map((chapter, n) => runningHead(chapter, `chapter-${n}`)));

@@ -85,7 +85,7 @@ def write(page: Page, headings: list[Heading], target: Path) -> None:
     if len(front) != places[headings[0]["id"]].page:
         raise RuntimeError("Filling in the contents changed their number of pages.")
 
-    book = PdfWriter(clone_from=printed)
+    book = PdfWriter(clone_from=PdfReader(printed.stream))
     for old, new in zip(book.pages, front, strict=False):
         old.replace_contents(None)  # its links stay
         old.merge_page(new)

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build" / "html"
 PAGES = [path.stem for path in (ROOT / "book").iterdir() if path.suffix in (".md", ".ipynb")]
+HEAD = 51  # points: the top margin, by which a bookmark lands above its heading
 FOOT = 62  # points: the bottom margin, which holds the page number
 HEADING = 30  # points: no heading's first line reaches further below its top
 
@@ -85,10 +86,11 @@ def check_the_headings(pdf, headings):
     contents = letters("".join(page.extract_text() for page in pdf.pages[1 : indices[0]]))
     texts = {index: texts_by_height(pdf.pages[index]) for index in set(indices)}
     for mark, index in zip(marks, indices, strict=True):
-        near = "".join(text for y, text in texts[index] if 0 < mark.top - y < 3 * HEADING)
-        foot = "".join(text for y, text in texts[index] if y < FOOT)
-        assert foot.strip().endswith(str(index + 1))
-        assert any(FOOT < y < mark.top - HEADING for y, _ in texts[index]), mark.title
+        top = mark.top - HEAD
+        near = "".join(text for y, text in texts[index] if 0 < top - y < HEADING)
+        foot = [text.strip() for y, text in texts[index] if y < FOOT]
+        assert str(index + 1) in foot
+        assert any(FOOT < y < top - HEADING for y, _ in texts[index]), mark.title
         if mark.title.isascii():  # formulae are set in other characters
             assert letters(mark.title)[:6] in letters(near), mark.title
     for mark, index, heading in zip(marks, indices, headings, strict=True):
