@@ -14,8 +14,10 @@ export OPENBLAS_NUM_THREADS := 1
 book: $(READY)
 	"$(BIN)/jupyter-book" build . -W -n --keep-going --all
 
+# The site links to the PDF only once there is one, which takes a second build.
 pdf: book
 	"$(BIN)/python" tools/pdf.py _build/html
+	grep -q modern-ruin-theory.pdf _build/html/book/running.html || $(MAKE) book
 
 # Each notebook's cells share a kernel, so tests are spread over processes file by file.
 test: $(READY)

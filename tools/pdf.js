@@ -36,6 +36,7 @@ function readChapter(file, html, pages) {
   for (const fold of article.querySelectorAll(FOLDED_AWAY)) {
     fold.replaceWith(...[...fold.querySelectorAll("[id]")].map(({ id }) => element("a", { id })));
   }
+  article.querySelector('p:has(> a[href="../modern-ruin-theory.pdf"])')?.remove();
   article.querySelectorAll("details").forEach((fold) => (fold.open = true));
   article.querySelectorAll("[id]").forEach((node) => (node.id = place(file, node.id)));
   for (const link of article.querySelectorAll("a[href]")) {

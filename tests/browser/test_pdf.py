@@ -12,7 +12,7 @@ SITE = ROOT / "_build" / "html"
 PAGES = [path.stem for path in (ROOT / "book").iterdir() if path.suffix in (".md", ".ipynb")]
 HEAD = 51  # points: the top margin, by which a bookmark lands above its heading
 FOOT = 62  # points: the bottom margin, which holds the page number
-HEADING = 30  # points: no heading's first line reaches further below its top
+HEADING = 20  # points: the largest heading's baseline is 18 below its top
 
 tool = runpy.run_path(str(ROOT / "tools" / "pdf.py"))
 
