@@ -7,6 +7,7 @@ inside it. How they look on paper is set by book/_static/print.css.
 """
 
 import io
+import logging
 import os
 import shutil
 import sys
@@ -19,6 +20,9 @@ from pypdf.generic import Fit, IndirectObject
 
 NAME = "modern-ruin-theory.pdf"
 TEXT_WIDTH = 642  # pixels: A4, less the margins of print.css
+
+# pypdf warns that its copy of the book holds more objects than Chromium wrote, which does no harm.
+logging.getLogger("pypdf._writer").setLevel(logging.ERROR)
 
 
 class Heading(TypedDict):
@@ -85,7 +89,7 @@ def write(page: Page, headings: list[Heading], target: Path) -> None:
     if len(front) != places[headings[0]["id"]].page:
         raise RuntimeError("Filling in the contents changed their number of pages.")
 
-    book = PdfWriter(clone_from=PdfReader(printed.stream))
+    book = PdfWriter(clone_from=printed)
     for old, new in zip(book.pages, front, strict=False):
         old.replace_contents(None)  # its links stay
         old.merge_page(new)

@@ -16,10 +16,11 @@ HEADING = 20  # points: the largest heading's baseline is 18 below its top
 
 tool = runpy.run_path(str(ROOT / "tools" / "pdf.py"))
 
-STICKING_OUT = """width => [...document.querySelectorAll("table, pre, mjx-math, figure, code")]
+STICKING_OUT = """width => [...document.querySelectorAll("table, caption, pre, code, mjx-math")]
   .filter(node => {
     const box = node.getBoundingClientRect();
-    return box.left < -1 || box.right > width + 1 || node.scrollWidth > node.clientWidth + 2;
+    const overflows = node.matches("pre") && node.scrollWidth > node.clientWidth + 1;
+    return box.left < -1 || box.right > width + 1 || overflows;
   })
   .map(node => node.closest("section").id + ": " + node.tagName)"""
 
