@@ -36,7 +36,7 @@ sphinx:
     toc_object_entries_show_parents: hide
     # Roughly how long each page's code takes, so that a first build starts with the longest.
     expected_seconds:
-      {adjustment: 150, trapping: 150, stable: 90, counts: 90, abscissa: 50, case-study: 45, classical: 25, index: 10}
+      {adjustment: 150, stable: 120, trapping: 110, counts: 90, abscissa: 60, case-study: 55, classical: 35, index: 20}
     html_static_path: [book/_static]
     html_context: {default_mode: auto}
     html_css_files: [book.css, print.css]
