@@ -19,10 +19,11 @@ sphinx:
     downloads: book/_ext
     execution: book/_ext
     library_links: book/_ext
+    punctuation: book/_ext
     reference: book/_ext
+    repository_links: book/_ext
     scoreboard: book/_ext
     static_site: book/_ext
-    repository_links: book/_ext
   recursive_update: true
   config:
     add_module_names: false

@@ -22,11 +22,8 @@ BUNDLE = "modern-ruin-theory"
 PDF = "modern-ruin-theory.pdf"
 WHEEL = f"ruinlib-{ruinlib.__version__}-py3-none-any.whl"
 INSTALL = f'python -m pip install "./{WHEEL}[notebook]" jupyterlab'
-LOOK_UP_PAGES = [
-    "glossary.md",
-    "notation.md",
-    "references.md",
-]  # these read well unbuilt
+# These pages read well unbuilt.
+LOOK_UP_PAGES = ["glossary.md", "notation.md", "references.md"]
 
 README = """\
 # Modern Ruin Theory: the notebooks
@@ -111,8 +108,7 @@ def _fill_page(app: Sphinx, docname: str, source: list[str]) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect(
-        "source-read", _fill_page, priority=100
-    )  # before others read the Markdown
+    # The page is filled in before others read its Markdown.
+    app.connect("source-read", _fill_page, priority=100)
     app.connect("build-finished", _write)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

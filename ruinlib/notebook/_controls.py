@@ -6,7 +6,7 @@ import re
 from ._slider import Redraw, Slider
 from ._typeset import markup
 
-_TRACK_LETTERS = 38  # about how many of a tick's letters fit along the narrowest slider
+_TRACK_LETTERS = 30  # about how many of a tick's letters fit along the narrowest slider
 _MOST_LABELS = 6
 
 
@@ -57,13 +57,14 @@ def labelled_ticks(texts: list[str]) -> range:
         for first in range(stride):
             ticks = range(first, last + 1, stride)
             widest = max(len(markup(texts[i])) for i in ticks)
-            if 3 <= len(ticks) <= _MOST_LABELS and widest + 1 <= room:
+            if 3 <= len(ticks) <= _MOST_LABELS and widest + 0.5 <= room:
                 choices.append(ticks)
 
     def cost(ticks: range) -> float:
         digits = sum(_significant_digits(texts[i]) for i in ticks) / len(ticks)
         bare_ends = 1 - (ticks[-1] - ticks[0]) / last
-        return digits + 2 * bare_ends + 8 / len(ticks)  # weights chosen by eye
+        skips_zero = "0" in texts and texts.index("0") not in ticks
+        return digits + 2 * bare_ends + 8 / len(ticks) + skips_zero  # weights chosen by eye
 
     return min(choices, key=lambda ticks: (round(cost(ticks), 6), -ticks[-1]))
 

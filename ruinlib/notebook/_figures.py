@@ -10,7 +10,8 @@ from ._legends import ROW_HEIGHT, lift_legend
 from ._vector import POINTS, svg
 
 _PHONE_WIDTH = 4.3  # inches: on a screen of 375 pixels, a point is then a little over a pixel
-_PANEL_HEIGHT = 2.7  # inches
+_PANEL_HEIGHT = 2.8  # inches
+_GAP = 0.1  # inches above and below a panel, so that a title is not taken for the label over it
 _LEGEND_WIDTH = 0.92 * _PHONE_WIDTH * POINTS
 _LABEL_LENGTH = {"x": 44, "y": 28}  # the letters that fit along each side of a panel
 _numbers = itertools.count()
@@ -42,7 +43,7 @@ def _fit_to_phone(figure: Figure) -> None:
         legend_rows += rows
     height = _PANEL_HEIGHT * max(len(places), 1) + legend_rows * ROW_HEIGHT / POINTS
     figure.set_size_inches(_PHONE_WIDTH, height)
-    figure.set_layout_engine("constrained")
+    figure.set_layout_engine("constrained", h_pad=_GAP)
 
 
 def _place(ax: Axes) -> int:

@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, LogLocator, NullLocator
 
 from .._foundations.errors import RuinWarning
 from ._legends import lift_legend
@@ -23,12 +23,12 @@ from ._vector import svg
 _PANEL_WIDTH = 5.0
 _PANELS_WIDTH = 7.5
 _HEIGHT = 3.6
-_LEGEND_WIDTH = 345  # points
+_LEGEND_WIDTH = 340  # points
 _LEGEND_ROWS = 2  # what the top margin has room for
 _LOOK = {  # fixed margins are quick to draw, and keep the axes still from frame to frame
     "figure.constrained_layout.use": False,
     "figure.subplot.left": 0.16,
-    "figure.subplot.right": 0.96,
+    "figure.subplot.right": 0.95,
     "figure.subplot.bottom": 0.145,
     "figure.subplot.top": 0.86,
     "figure.subplot.wspace": 0.34,
@@ -37,7 +37,7 @@ _LOOK = {  # fixed margins are quick to draw, and keep the axes still from frame
     "axes.titley": 1.0,  # else Matplotlib measures every tick to place a title
 }
 _SETTINGS: Any = {**matplotlib.rc_params_from_file(STYLE, use_default_template=False), **_LOOK}
-_LABEL_MARGINS = (0.065, 0.035)  # the shares of the picture under and beside the axes' labels
+_LABEL_MARGINS = (0.065, 0.045)  # the shares of the picture under and beside the axes' labels
 _FEWEST_POWERS = 3  # on a logarithmic axis that is labelled at its powers of ten alone
 _WRITTEN_OUT = range(-3, 4)  # the powers that are short enough in plain digits
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -118,7 +118,11 @@ def _label_powers_plainly(axis: Axis) -> None:
     if is_decimal and len(powers) >= _FEWEST_POWERS:
         is_short = all(round(power) in _WRITTEN_OUT for power in powers)
         axis.set_minor_locator(NullLocator())
-        axis.set_major_formatter("{x:,g}" if is_short else _power_of_ten)
+        axis.set_major_formatter(FuncFormatter(_in_digits if is_short else _power_of_ten))
+
+
+def _in_digits(value: float, position: int) -> str:
+    return f"{value:,g}"
 
 
 def _power_of_ten(value: float, position: int) -> str:

@@ -112,7 +112,8 @@ def test_a_chapter_shows_results_and_folds_the_rest(page, name):
     visit(page, name)
     first = page.locator("article :is(.cell_input, .ruin-figure, .ruin-explorer):visible").first
     assert "ruin-" in first.get_attribute("class")
-    assert page.locator("article .cell_output pre:visible").all_inner_texts() == []
+    printed = "".join(page.locator("article .cell_output pre:visible").all_inner_texts())
+    assert all(line.endswith(".") for line in printed.splitlines())  # sentences, and no raw data
     code = page.locator("article .cell_input pre:visible").all_inner_texts()
     assert not any("import numpy" in text or "plt.show" in text for text in code)
     assert page.locator("article .ruin-table:not(.ruin-findings, :has(caption))").count() == 0

@@ -120,7 +120,8 @@ LETTERS = """picture => {
 PALE_SLABS = """picture => [...picture.querySelectorAll("path")].filter(path => {
   const { fill, opacity, fillOpacity } = getComputedStyle(path);
   const isPale = (fill.match(/\\d+/g) ?? [0]).slice(0, 3).every(level => level > 200);
-  return isPale && opacity * fillOpacity > 0.5 && path.getBoundingClientRect().width > 40;
+  const { width, height } = path.getBoundingClientRect();
+  return isPale && opacity * fillOpacity > 0.5 && Math.min(width, height) > 20;
 }).length"""
 
 
