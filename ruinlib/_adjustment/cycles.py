@@ -31,28 +31,26 @@ def likely_cycles(x: Array, covariance: Array) -> Iterator[Cycle]:
     """The best cycle of each shape, if it may repay its cost."""
     season = _likeliest_season(covariance, longest_season(x.size))
     if season is not None:
-        yield Cycle(_without_seasonal_means(x, season), _cost_of_means(season))
+        yield Cycle(_without_seasonal_means(x, season), float(_cost_of_means(season)))
     frequency = _likeliest_frequency(x - x.mean())
     if frequency is not None:
         search = 2 * math.log(x.size)  # chance alone gives the best of n frequencies this much
         yield Cycle(_without_wave(x, frequency), _WAVE_COST + search)
 
 
-def _cost_of_means(season: int) -> float:
+def _cost_of_means(season: int | Array) -> Array:
     """Half of Akaike's price, since `_without_seasonal_means` charges the other half."""
-    return (season - 1) + _SEASON_COST + _SEASON_SEARCH * math.log(season)
+    return np.asarray((season - 1) + _SEASON_COST + _SEASON_SEARCH * np.log(season))
 
 
 def _likeliest_season(covariance: Array, longest: int) -> int | None:
     """The season for which a mean in each period best repays its cost."""
-
-    def profit(season: int) -> float:
-        # The sum of squares between the seasonal means, in units of the variance.
-        explained = season * (1 + 2 * covariance[season::season].sum() / covariance[0])
-        return float(explained - (season - 1) - _cost_of_means(season))
-
-    best = max(range(2, longest + 1), key=profit, default=None)
-    return best if best is not None and profit(best) > 0 else None
+    seasons = np.arange(2, longest + 1)
+    at_multiples = np.array([covariance[s::s].sum() for s in seasons.tolist()])
+    # The sum of squares between the seasonal means, in units of the variance.
+    explained = seasons * (1 + 2 * at_multiples / covariance[0])
+    profits = explained - (seasons - 1) - _cost_of_means(seasons)
+    return int(seasons[profits.argmax()]) if (profits > 0).any() else None
 
 
 def _without_seasonal_means(x: Array, season: int) -> Array:

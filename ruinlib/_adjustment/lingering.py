@@ -23,6 +23,7 @@ from .dependence import LEVEL, SPREAD, DependenceDiagnosis, level_and_spread, me
 from .margins import Margin, together, weigh
 
 _NEWTON_STEPS = 30  # ample: from y = 1 they fall steadily to the root
+_SETTLED = 1e-15  # a relative step that is only rounding
 
 # These were set by simulation, on the tuning models of benchmarks/records.py.
 _CERTAIN = 3.5  # a part with such a score moves the estimate, and not just the interval
@@ -79,7 +80,10 @@ def _margin_of_part(power: int, size: float, scores: Array, memories: Array, n: 
     y = np.ones(d.size)
     for _ in range(_NEWTON_STEPS):
         slope = 1 + (power - 1) * d * y ** (power - 2)
-        y -= (y - 1 + d * y ** (power - 1)) / slope
+        step = (y - 1 + d * y ** (power - 1)) / slope
+        y -= step
+        if (abs(step) <= _SETTLED * y).all():
+            break
     errors = d_error * y ** (power - 2) / slope  # of log y
 
     # As in Schwarz's criterion, the price grows with the record. Long memories are rarer.

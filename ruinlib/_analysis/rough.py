@@ -20,6 +20,7 @@ from .portfolio import Risk
 
 _POINTS = 1024  # on the lattice
 _PADDING, _WRAPPED = 4, 1e-10  # the FFT is so many lattices long, and this much wraps around
+_DAMPING = _WRAPPED ** (np.arange(_POINTS) / (_PADDING * _POINTS))
 _FEWEST_POINTS = 160  # below the capital, or the lattice is too coarse there
 _MOST_LATTICES = 40
 _ENDLESS = 1e40  # mean claims: a larger capital counts as infinite
@@ -75,9 +76,8 @@ def _ruin(risk: Risk, horizon: float, step: float) -> Array:
     in_cell = intensity * cell * discounted[1 : _POINTS + 1]
     ladder = (in_cell + np.append(0, in_cell[:-1])) / 2  # half of a cell goes to each end
 
-    size = _PADDING * _POINTS
-    damping = _WRAPPED ** (np.arange(_POINTS) / size)
-    renewals = fft.irfft(1 / (1 - fft.rfft(ladder * damping, size)), size)[:_POINTS] / damping
+    spectrum = fft.rfft(ladder * _DAMPING, _PADDING * _POINTS)
+    renewals = fft.irfft(1 / (1 - spectrum))[:_POINTS] / _DAMPING
     return np.minimum.accumulate(1 - no_ladder * np.cumsum(renewals))
 
 

@@ -33,6 +33,7 @@ _GENTLE = 0.25  # a slope, times the span, at which the plain grid can average e
 _COARSE_WEIGHT = 0.3  # with more on one node, a Gauss rule has under eight digits of a normal law
 _ATOM_ROOM = 2  # a node that is heavy without a tilt, as by an atom, may grow by this factor
 _MISSING = 1e-9  # a smaller share of the m.g.f. that a rule lacks is put down to rounding
+_CHUNK = 2**12  # points whose polynomials fit in the processor's cache
 
 
 class Logarithmic:
@@ -165,8 +166,12 @@ def _interpolation(grid: Panels, x: Array) -> sparse.csr_array:
     local = (2 * (x - grid.edges[panel]) / grid.widths[panel] - 1).clip(-1, 1)
     nodes, _ = legendre.leggauss(ORDER)
     to_series = np.linalg.inv(legendre.legvander(nodes, ORDER - 1))
-    entries = legendre.legvander(local, ORDER - 1) @ to_series
-    columns = (ORDER * panel[:, None] + np.arange(ORDER)).astype(np.int32)
+    entries = np.empty((x.size, ORDER))
+    for start in range(0, x.size, _CHUNK):
+        chunk = slice(start, start + _CHUNK)
+        entries[chunk] = legendre.legvander(local[chunk], ORDER - 1) @ to_series
+    columns_of_panel = np.arange(grid.nodes.size, dtype=np.int32).reshape(-1, ORDER)
+    columns = columns_of_panel.take(panel, axis=0)
     row_starts = ORDER * np.arange(x.size + 1, dtype=np.int32)
     return sparse.csr_array(
         (entries.ravel(), columns.ravel(), row_starts), shape=(x.size, grid.nodes.size)

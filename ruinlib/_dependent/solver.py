@@ -7,7 +7,7 @@ recursion of `logarithmic` takes over, if the step is about linear far out.
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache, cached_property, partial
+from functools import cache, cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -150,8 +150,9 @@ class Solver:
 
     def _root_on_grid(self, grid: Transition, r: int | None, edge: float) -> float:
         """The root of c_r on one grid, or NaN if that grid shows none within the domain."""
-        root = self._search(partial(grid.cgf, r=r), grid.mean)
-        if root < edge and abs(grid.cgf(root, r)) < _ZERO_CGF:
+        cgf = cache(partial(grid.cgf, r=r))
+        root = self._search(cgf, grid.mean)
+        if root < edge and abs(cgf(root)) < _ZERO_CGF:
             return root
         return math.nan
 

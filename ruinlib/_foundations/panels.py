@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 
 from .checks import Array
 
@@ -21,6 +21,7 @@ _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, ORDER - 1))  # the Legendr
 _AT_LEFT = (-1.0) ** np.arange(ORDER) @ _TO_SERIES  # the value at the left end
 _AT_RIGHT = _AT_LEFT[::-1]
 _TO_INTEGRAL = -legendre.legint(_TO_SERIES, lbnd=1)  # those of the integral up to the right end
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, ORDER - 1))  # Chebyshev's coefficients
 
 
 def sums_from_the_right(terms: Array) -> Array:
@@ -55,9 +56,12 @@ class Panels:
         """
         panel, local = self._locate(x)
         cells = rows * self.widths.size + panel
-        polynomials = legendre.legvander(local, ORDER - 1).T
-        moments = [np.bincount(cells, weights * p, n_rows * self.widths.size) for p in polynomials]
-        return (np.transpose(moments) @ _TO_SERIES).reshape(n_rows, -1)
+        # Neighbouring points mostly share a cell, and it is quick to add up such runs first.
+        starts = np.flatnonzero(np.diff(cells, prepend=-1))
+        by_run = np.add.reduceat(_weighted_chebyshev(local, weights), starts, axis=1)
+        run_cells, n_cells = cells[starts], n_rows * self.widths.size
+        moments = [np.bincount(run_cells, sums, n_cells) for sums in by_run]
+        return (np.transpose(moments) @ _TO_CHEBYSHEV).reshape(n_rows, -1)
 
     def evaluate(self, values: Array, x: Array) -> Array:
         """The function at `x`, which is held to the panels' range."""
@@ -80,6 +84,18 @@ class Panels:
         within = np.kron(np.diag(self.widths / 2), legendre.legvander(_NODES, ORDER) @ _TO_INTEGRAL)
         later = np.where(panel[:, None] < panel, self.weights, 0.0)
         return within + later
+
+
+def _weighted_chebyshev(x: Array, weights: Array) -> Array:
+    """Row k is weights * T_k(x). Of the stable bases, this one has the cheapest recurrence."""
+    terms = np.empty((ORDER, x.size))
+    terms[0] = weights
+    terms[1] = weights * x
+    twice = 2 * x
+    for k in range(2, ORDER):
+        np.multiply(twice, terms[k - 1], out=terms[k])
+        terms[k] -= terms[k - 2]
+    return terms
 
 
 def collocate(kernel: Array, known: Array, before: Array | None = None) -> Array:
