@@ -21,23 +21,28 @@ def claims_file(tmp_path):
     return path
 
 
-def packages_loaded_by(*arguments):
-    """The top-level packages that a successful run of the command imports."""
+def run_module(*arguments):
+    """What a successful run prints on an ASCII terminal, and the packages that it imports."""
     command = [sys.executable, "-X", "importtime", "-m", "ruinlib", *arguments]
-    run = subprocess.run(command, capture_output=True, text=True, check=True)
-    modules = [line.rpartition("|")[2].strip() for line in run.stderr.splitlines()]
-    return {module.partition(".")[0] for module in modules}
+    in_ascii = os.environ | {"PYTHONIOENCODING": "ascii"}
+    run = subprocess.run(command, capture_output=True, text=True, check=True, env=in_ascii)
+    lines = run.stderr.splitlines()
+    assert [line for line in lines if not line.startswith("import time:")] == []
+    modules = [line.rpartition("|")[2].strip() for line in lines]
+    return run.stdout, {module.partition(".")[0] for module in modules}
 
 
 @pytest.mark.parametrize("arguments", ["--help", "--version", "analyze --help"])
 def test_help_and_version_load_neither_numpy_nor_scipy(arguments):
-    loaded = packages_loaded_by(*arguments.split())
+    _, loaded = run_module(*arguments.split())
     assert "ruinlib" in loaded
     assert not loaded & {"numpy", "scipy"}
 
 
-def test_an_analysis_in_text_loads_no_plotting(claims_file):
-    loaded = packages_loaded_by("analyze", claims_file, "--loading", "0.2")
+def test_an_analysis_in_text_loads_no_plotting_and_prints_no_control_characters(claims_file):
+    printed, loaded = run_module("analyze", claims_file, "--loading", "0.2")
+    assert "heavy" in printed
+    assert "\x1b" not in printed
     assert "scipy" in loaded
     assert not loaded & {"matplotlib", "ipywidgets"}
 
@@ -57,16 +62,6 @@ def test_the_command_repeats_itself_and_escapes_the_users_text(claims_file, tmp_
     assert "a&amp;b.csv" in page
     assert "<script" not in page
     assert page.count('src="data:image/png') == page.count("src=") == 4
-
-
-def test_the_module_runs_and_prints_no_control_characters(claims_file):
-    command = [sys.executable, "-m", "ruinlib", "analyze", claims_file, "--loading", "0.2"]
-    run = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
-    )
-    assert (run.returncode, run.stderr) == (0, "")
-    assert "heavy" in run.stdout
-    assert "\x1b" not in run.stdout
 
 
 @pytest.mark.parametrize(
@@ -103,16 +98,18 @@ def test_a_mistake_gives_one_line_and_leaves_nothing_behind(
     assert (list(folder.iterdir()), claims_file.read_bytes()) == ([claims_file], before)
 
 
-def test_a_failed_write_keeps_the_old_report(claims_file, tmp_path, monkeypatch):
+def test_a_failed_write_keeps_the_old_report(tmp_path, monkeypatch, capsys):
     def disk_fills_up(path, text, **options):
         path.write_bytes(b"half")
         raise OSError(28, "No space left on device")
 
-    out = tmp_path / "report.html"
+    claims_file, out = tmp_path / "claims.csv", tmp_path / "report.html"
+    claims_file.write_text("Loss\n1\n2\n6\n")
     out.write_text("old")
     monkeypatch.setattr(type(out), "write_text", disk_fills_up)
     with pytest.raises(SystemExit):
         main(["analyze", str(claims_file), "--loading", "0.2", "--html", str(out)])
+    assert "No space left" in capsys.readouterr().err
     assert (out.read_text(), len(list(tmp_path.iterdir()))) == ("old", 2)
 
 

@@ -34,15 +34,15 @@ def moving_average(law, b, u, horizon, *, low, high, step):
     cuts = np.arange(low, high, step)
     masses, e = -np.diff(law.sf(cuts)), cuts[1:] - step / 2
     reserves = np.arange(low - max(b * low, b * high), high + 10, step * 4)
-    survives = np.clip((reserves[:, None] - cuts[:-1]) / step, 0, 1) * masses
-    following = reserves[:, None] - (1 + b) * e
-    survives[following > reserves[-1]] = 0  # and is safe for ever
-    places = np.interp(following, reserves, np.arange(reserves.size))
-    below = np.minimum(places.astype(int), reserves.size - 2)
     matrix = np.zeros((reserves.size, reserves.size))
-    rows = np.arange(reserves.size)[:, None]
-    np.add.at(matrix, (rows, below), survives * (below + 1 - places))
-    np.add.at(matrix, (rows, below + 1), survives * (places - below))
+    for row, reserve in zip(matrix, reserves, strict=True):
+        survives = np.clip((reserve - cuts[:-1]) / step, 0, 1) * masses
+        following = reserve - (1 + b) * e
+        survives[following > reserves[-1]] = 0  # and is safe for ever
+        places = np.interp(following, reserves, np.arange(reserves.size))
+        below = np.minimum(places.astype(int), reserves.size - 2)
+        row += np.bincount(below, survives * (below + 1 - places), row.size)
+        row += np.bincount(below + 1, survives * (places - below), row.size)
     ruin = at_once = law.sf(reserves)
     if horizon == math.inf:
         ruin = np.linalg.solve(np.eye(reserves.size) - matrix, at_once)
