@@ -7,7 +7,7 @@ recursion of `logarithmic` takes over, if the step is about linear far out.
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache, cache, cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
