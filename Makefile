@@ -9,7 +9,7 @@ export PATH := $(BIN):$(PATH)
 # Threads slow our many small matrix products down, and compete with parallel tests.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book pdf test test-browser test-install lab lint coursework refresh benchmark clean
+.PHONY: book pdf test test-slow test-browser test-install lab lint coursework refresh benchmark clean
 
 book: $(READY)
 	"$(BIN)/jupyter-book" build . -W -n --keep-going --all
@@ -20,8 +20,16 @@ pdf: book
 	grep -q modern-ruin-theory.pdf _build/html/book/running.html || $(MAKE) book
 
 # Each notebook's cells share a kernel, so tests are spread over processes file by file.
+# They keep their order: the long notebooks go first, and the short doctests even out the end.
 test: $(READY)
-	"$(BIN)/pytest" -n 2 --dist loadfile --nbval --nbval-current-env book tests ruinlib
+	"$(BIN)/pytest" -n 2 --dist loadfile --no-loadscope-reorder -m "not slow" \
+		--nbval --nbval-current-env book tests ruinlib
+
+test-slow: $(READY)
+	"$(BIN)/pytest" -n 2 --dist worksteal -m slow tests
+
+# The tests start dozens of Pythons, which should not each compile the library again.
+test test-slow: export PYTHONDONTWRITEBYTECODE :=
 
 test-browser: $(READY) _build/html/index.html
 	"$(BIN)/pytest" -n 2 tests/browser

@@ -1,6 +1,7 @@
 """Settings shared by the tests, the doctests and notebook validation."""
 
 import os
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -13,6 +14,17 @@ os.environ["TQDM_DISABLE"] = "1"  # a progress bar would make a notebook's outpu
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)  # before tests are selected by their marks
+def pytest_collection_modifyitems(items):
+    """Mark the later cases of each sweep as slow."""
+    seen = Counter()
+    for item in items:
+        if sweep := item.get_closest_marker("sweep"):
+            seen[item.function] += 1
+            if seen[item.function] > sweep.kwargs["quick"]:
+                item.add_marker("slow")
 
 
 @pytest.fixture(autouse=True)

@@ -14,6 +14,7 @@ NOISE = stats.expon(-1, 1 / 1.2)
 quiet = pytest.mark.filterwarnings("ignore::ruinlib.RuinWarning")
 
 
+@pytest.mark.sweep(quick=1)
 @quiet
 @pytest.mark.parametrize(
     ("model", "options"),

@@ -36,6 +36,7 @@ def test_students_get_the_exercises_and_checks_but_no_solutions(folder, name):
     assert ".md)" not in text
 
 
+@pytest.mark.slow
 def test_a_student_notebook_runs_by_itself_outside_the_project(folder):
     notebook = nbformat.read(folder / "student" / "classical.ipynb", 4)
     NotebookClient(notebook, resources={"metadata": {"path": str(folder)}}).execute()

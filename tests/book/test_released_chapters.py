@@ -7,9 +7,13 @@ import pytest
 from nbclient import NotebookClient
 
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.ipynb"))
+CASES = [
+    path if path.stem == "classical" else pytest.param(path, marks=pytest.mark.slow)
+    for path in RELEASED
+]
 
 
-@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 def test_a_released_chapter_runs_and_its_answers_are_still_right(path, tmp_path):
     notebook = nbformat.read(path, 4)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()

@@ -11,14 +11,23 @@ import ruinlib as rl
 ES = rl.EmbrechtsSchmidli
 
 
-@settings(max_examples=12)
-@given(st.floats(-3.5, 0.7), st.floats(0.9, 3), st.sampled_from([1e-9, 1, 1e9]))
-def test_exponential_claims_give_the_incomplete_gamma_function(power, premium, unit):
-    rate = 10**power
+def assert_the_incomplete_gamma_function(rate, premium, unit):
     model = ES(stats.expon(scale=unit), premium=premium * unit, interest=rate, borrowing=rate)
     u = np.array([-0.999 * premium / rate, -0.1, 0, 2, 60])
     exact = special.gammaincc(1 / rate, u + premium / rate)
     np.testing.assert_allclose(model.ruin_probability(u * unit), exact, rtol=1e-7, atol=1e-200)
+
+
+@pytest.mark.parametrize(("rate", "premium", "unit"), [(0.02, 0.9, 1e-9), (3, 2, 1e9)])
+def test_exponential_claims_give_the_incomplete_gamma_function(rate, premium, unit):
+    assert_the_incomplete_gamma_function(rate, premium, unit)
+
+
+@pytest.mark.slow
+@settings(max_examples=12)
+@given(st.floats(-3.5, 0.7), st.floats(0.9, 3), st.sampled_from([1e-9, 1, 1e9]))
+def test_they_give_it_at_any_rate_of_interest(power, premium, unit):
+    assert_the_incomplete_gamma_function(10**power, premium, unit)
 
 
 def test_ruin_decays_at_the_abscissa_and_not_at_the_adjustment_coefficient():

@@ -15,8 +15,8 @@ PAPER = rl.NonlinearAR(lambda x: -0.2 * x**2, stats.expon(-0.7, 0.7 / 1.2))
         (stats.expon(-1e-9, 1e-9 / 1.2), 0.3),
         (stats.expon(-1e9, 1e9 / 1.2), -0.4),
         (stats.norm(-0.2), 0.9),
-        (stats.norm(-1), 0.95),
-        (stats.norm(-3), 0.5),
+        pytest.param(stats.norm(-1), 0.95, marks=pytest.mark.slow),
+        pytest.param(stats.norm(-3), 0.5, marks=pytest.mark.slow),
         (stats.uniform(-1.2, 2), 0.5),
         ([-2.0, -1.0, 2.0], 0.3),
     ],
@@ -67,7 +67,7 @@ def test_a_model_that_never_settles_is_refused(step):
         (lambda x: 0.3 * x, stats.norm(0.1), "no profit"),
         (lambda x: 0.3 * x, stats.lognorm(1, -3), "heavy tail"),
         (lambda x: 0.3 * x, stats.uniform(-1.5), "no possible loss"),
-        (lambda x: -0.8 * x, stats.expon(-2), "m.g.f. ends"),
+        pytest.param(lambda x: -0.8 * x, stats.expon(-2), "m.g.f. ends", marks=pytest.mark.slow),
     ],
 )
 def test_the_failed_condition_is_named(step, law, condition):

@@ -14,6 +14,7 @@ def linear_pair(law, a):
     return rl.NonlinearAR(lambda x: a * x, law), rl.ARMA(law, ar=[a])
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("law", "a", "r"),
     [
@@ -34,6 +35,7 @@ def test_a_root_next_to_the_end_is_that_of_arma(law, a, r):
         assert model.block_coefficient(r) == pytest.approx(linear.block_coefficient(r), rel=1e-10)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("law", "a", "t"),
     [

@@ -109,6 +109,7 @@ def test_the_gamblers_ruin_keeps_its_steps(up):
     assert model.ruin_probability(capital) == pytest.approx(exact[2], rel=ACCURACY)
 
 
+@pytest.mark.slow
 def test_lundbergs_inequality_fails_where_spikes_are_taken_back():
     model = rl.ARMA(NOISE, ma=[-0.6])
     w = model.adjustment_coefficient()
@@ -122,6 +123,7 @@ def test_lundbergs_inequality_fails_where_spikes_are_taken_back():
     assert (estimate.stderr < 0.03 * exact).all()
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("law", "b", "u", "grid"),
     [
@@ -159,6 +161,7 @@ def test_ruin_can_be_certain_or_impossible():
     assert seesaw.simulate_ruin(0.5, n_paths=10_000, rng=1).value == pytest.approx(0.5, abs=0.02)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("kind", [rl.PoissonAR1, rl.PoissonMA1])
 def test_counts_match_an_exact_recursion(kind):
     model = kind([1.0], mean_count=2, thinning=0.4, premium=3)
@@ -167,6 +170,7 @@ def test_counts_match_an_exact_recursion(kind):
         assert model.ruin_probability(u, horizon=horizon) == pytest.approx(exact[u], rel=ACCURACY)
 
 
+@pytest.mark.slow
 def test_a_thousand_claims_a_period():
     model = rl.PoissonMA1(stats.expon(), mean_count=1000, thinning=0.5, premium=1020)
     u, n = np.array([0, 60, 110]), np.arange(700, 1400)

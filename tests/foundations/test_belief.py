@@ -198,6 +198,7 @@ def test_a_mixture_of_many_exponentials_is_its_phase_type_law():
     assert model(mixture).ruin_probability(u) == pytest.approx(exact.ruin_probability(u), rel=1e-8)
 
 
+@pytest.mark.sweep(quick=3)
 @pytest.mark.parametrize(
     ("claims", "loading"),
     [

@@ -7,6 +7,7 @@ import ruinlib as rl
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_numbers_exactly():
     model = rl.ARMA(stats.expon(-1, 1 / 1.2), ar=[0.3])
 

@@ -19,6 +19,7 @@ def test_the_sweep_leaves_no_family_out():
     assert sweep.families_left_out() == []
 
 
+@pytest.mark.sweep(quick=5)
 @pytest.mark.parametrize("case", some(SHAPES, 30), ids=str)
 def test_a_law_passes_the_checks_that_do_not_use_the_solver(case):
     errors = sweep.check(case, seed=1)
@@ -32,6 +33,7 @@ def test_a_law_with_no_mean_is_refused_for_that_reason(case):
     assert sweep.is_refused_for_no_mean(case)
 
 
+@pytest.mark.sweep(quick=5)
 @pytest.mark.parametrize(("first", "second"), TWINS, ids=lambda case: case[0])
 def test_one_law_under_two_names_has_one_ruin_curve(first, second):
     if not (hasattr(stats, first[0]) and hasattr(stats, second[0])):

@@ -254,6 +254,7 @@ def test_files_over_the_limits_are_refused_unread(workbook, monkeypatch):
         rl.read_claims(path)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("name", "rows", "total", "first_date"),
     [

@@ -80,6 +80,7 @@ def test_psi_0_within_a_horizon_is_the_sum_taken_term_by_term(alpha, b, power, h
     assert model.ruin_approximation(u, horizon=horizon) == pytest.approx(exact, rel=5e-5)
 
 
+@pytest.mark.sweep(quick=3)
 @pytest.mark.parametrize("u", [1, 1e3, 1e10])
 @pytest.mark.parametrize("b", [0.25, 0.5, 1])
 def test_psi_0_for_ever_agrees_with_a_search_and_plain_quadrature(b, u):
@@ -172,6 +173,7 @@ def test_the_few_simulated_components_give_sums_their_true_scale(alpha, b, p, po
     assert scale == pytest.approx(model.sum_scale(n), rel=2e-3)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("b", [0.25, 1])
 def test_rare_simulated_ruin_agrees_with_psi_0(b):
     model = make(b, premium=20)

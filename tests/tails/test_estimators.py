@@ -37,6 +37,7 @@ def test_the_interval_for_a_given_k_is_exact_for_exponential_samples(n, k):
     assert 0.925 < rl.replicate(covers, 1000, rng=1).mean() < 0.975
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("law", [stats.invweibull(2), stats.burr12(1, 2), stats.fisk(2)])
 def test_the_chosen_k_is_nearly_as_good_as_the_best_fixed_one(law):
     def errors(rng):
