@@ -36,6 +36,7 @@ def study(model, n, n_records):
     return np.array(rows).T
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("model", "n", "bias"),
     [(SEASONAL, 1000, 1.2), (SLOW_SPREAD, 10_000, 1.2), (THRESHOLD, 200, 1.5)],

@@ -125,7 +125,11 @@ def code_of_verdict(chapter, key):
     return "\n".join(needed_by_the_last([*map(ast.unparse, before), verdict]))
 
 
-@pytest.mark.parametrize("case", MUTATIONS, ids=lambda case: case[0])
+SLOW = {"adjustment", "counts"}  # their verdicts rest on long simulations
+CASES = [pytest.param(c, marks=pytest.mark.slow) if c[0] in SLOW else c for c in MUTATIONS]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])
 def test_a_small_error_in_the_library_fails_a_verdict(case, tmp_path):
     chapter, key, name, right, wrong = case
     code = code_of_verdict(chapter, key)

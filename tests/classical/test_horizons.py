@@ -133,14 +133,15 @@ def test_interest_at_the_claim_rate_has_a_closed_form():
     np.testing.assert_allclose(model.ruin_probability(u, horizon=times), exact, rtol=1e-4)
 
 
+@pytest.mark.sweep(quick=3)
 @pytest.mark.parametrize(
     "model",
     [
         CL(DATA, loading=0.1),
         SA(stats.lomax(1.5), stats.gamma(0.5, scale=2), loading=-0.1),
+        ES(stats.lognorm(1), premium=1.5, interest=0.05, borrowing=0.5),
         SA(DATA, [0.0, 1.0, 2.0], loading=0),
         SA(stats.binom(3, 0.4), stats.gamma(2), loading=0.2),
-        ES(stats.lognorm(1), premium=1.5, interest=0.05, borrowing=0.5),
         ES(stats.gamma(0.3), premium=0.2, interest=0, borrowing=0.3),
     ],
 )

@@ -37,6 +37,7 @@ def test_ruin_decays_at_the_abscissa_and_not_at_the_adjustment_coefficient():
     assert math.log(near / far) == pytest.approx(2 - math.sqrt(2 / (0.5 * 200)), abs=0.005)
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize(
     "claims", [stats.gamma(0.5), stats.lomax(1.5), stats.pareto(0.8), [0.5, 2], stats.uniform(0, 2)]
 )

@@ -191,6 +191,7 @@ def test_a_path_that_collapses_is_not_ruined():
     assert (abs(model.ruin_probability([0, 2]) - estimate.value) < 4 * estimate.stderr).all()
 
 
+@pytest.mark.slow
 @settings(max_examples=4, deadline=None, derandomize=True)
 @given(st.floats(0.02, 0.98), st.floats(0.3, 0.98), st.integers(1, 5), st.floats(0.1, 0.45))
 def test_markov_models_match_an_exact_recursion(to_storm, to_calm, size, chance):
