@@ -87,6 +87,7 @@ def test_inflation_is_reported_as_a_trend(tmp_path):
     assert "rise over time" in result.to_dict()["findings"]["Trend and dependence"]
 
 
+@pytest.mark.slow
 def test_placeholder_dates_and_year_ends_are_not_mistaken_for_dependence(tmp_path):
     rng = np.random.default_rng(1)
     amounts, days = rng.exponential(size=2000) + 0.01, rng.integers(3650, size=2000)

@@ -89,6 +89,7 @@ def test_one_date_gives_no_yearly_rate():
     assert checked_history(dated(np.ones(300), np.zeros(300, int))).claims_per_year is None
 
 
+@pytest.mark.slow
 def test_a_tail_with_no_mean_still_has_a_capital_for_one_year():
     law = stats.pareto(0.8)
     result = rl.analyze(law.rvs(3000, random_state=1), loading=0.2, claims_per_year=100)
@@ -120,6 +121,7 @@ def test_piles_are_noticed_and_the_highest_limit_is_the_maximum(at_the_top):
     assert result.claim_law.sf(50_000) == 0
 
 
+@pytest.mark.slow
 def test_inflation_is_undone():
     amounts, days = ten_years(stats.gamma(3), 400)
     then = amounts / 1.08 ** ((days.max() - days) / 365.25)
@@ -149,6 +151,7 @@ def test_options_that_cannot_work_are_refused(options, message):
         rl.analyze([1, 5, 9], **options)
 
 
+@pytest.mark.slow
 def test_storms_raise_the_capital_above_the_worst_of_them():
     amounts, days = ten_years(stats.gamma(2), 600)
     days[:100], days[100:150], days[150:200] = 700, 2000, 2001

@@ -103,6 +103,7 @@ def test_a_slow_climb_to_a_loss_is_not_called_no_possible_loss():
     assert not model._recursion.is_never_positive  # the increments can reach 0.1 / 0.005
 
 
+@pytest.mark.slow
 def test_a_value_out_of_reach_is_refused_and_not_called_infinite(monkeypatch):
     monkeypatch.setattr(logarithmic, "_NEWTON_STEPS", 1)
     model = rl.NonlinearAR(lambda x: 0.3 * x, stats.expon(-20))

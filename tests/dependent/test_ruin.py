@@ -185,6 +185,7 @@ def test_a_linear_step_is_an_autoregression():
     assert nonlinear.ruin_probability(u) == pytest.approx(expected, rel=math.sqrt(2) * ACCURACY)
 
 
+@pytest.mark.slow
 def test_a_path_that_collapses_is_not_ruined():
     model = rl.NonlinearAR(lambda x: -0.2 * x**2, stats.expon(loc=-0.7, scale=0.7 / 1.2))
     estimate = model.simulate_ruin([0, 2], horizon=150, n_paths=50_000, rng=1)

@@ -44,6 +44,7 @@ def test_ruin_for_ever_from_no_capital_matches_spitzers_formula():
     assert model.ruin_probability(0) == pytest.approx(-math.expm1(-early - late), rel=0.01)
 
 
+@pytest.mark.slow
 def test_near_alpha_two_simulated_ruin_at_the_required_capital_is_the_target():
     capital = NEARLY_NORMAL.required_capital(0.005, horizon=8)
     seen = NEARLY_NORMAL.simulate_ruin(capital, horizon=8, n_paths=1_000_000, rng=1)

@@ -30,6 +30,7 @@ def test_the_kernel_estimate_is_scipys_and_the_rate_is_truncated():
     )
 
 
+@pytest.mark.slow
 def test_the_bootstrap_band_is_about_as_wide_as_the_sampling_error():
     fit = Model.fit(*observe(60, np.random.default_rng(1)), growth=1)
     low, high = fit.ruin_band([1.1], n_resamples=80, rng=2)
@@ -45,6 +46,7 @@ def test_a_fit_that_makes_ruin_certain_says_so():
         assert Model.fit([1, 1], [0.2, 0.3], growth=1).ruin_probability(50) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["kac-rice", "count"])
 @pytest.mark.parametrize("level", [1.05, 1.1, 1.2])
 def test_both_crossing_estimators_find_the_expected_number(method, level):
