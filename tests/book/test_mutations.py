@@ -6,6 +6,7 @@ fail on a copy with one line edited. No saved output is compared.
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import symtable
@@ -66,13 +67,14 @@ def statements_of(chapter):
 def up_to_verdict(statements, key):
     """The statements before the check on `key`, and the code of that check."""
     for index, statement in enumerate(statements):
+        if not re.search("check|compare", ast.unparse(statement), re.IGNORECASE):
+            continue
         for node in ast.walk(statement):
             if not isinstance(node, ast.Dict):
                 continue
             for name, value in zip(node.keys, node.values, strict=True):
-                check = ast.unparse(value)
-                if getattr(name, "value", None) == key and check.startswith("Check("):
-                    return statements[:index], check
+                if getattr(name, "value", None) == key:
+                    return statements[:index], ast.unparse(value)
     raise LookupError(f"No statement has a Check for {key!r}.")
 
 
