@@ -78,6 +78,7 @@ def book(tmp_path, monkeypatch, runs):
     return book
 
 
+@pytest.mark.slow
 def test_only_a_change_of_code_or_library_runs_a_page_again(book):
     (book.root / "index.md").write_text(FRONT)
     book.write("one", READ_NUMBER)

@@ -127,7 +127,7 @@ def code_of_verdict(chapter, key):
     return "\n".join(needed_by_the_last([*map(ast.unparse, before), verdict]))
 
 
-SLOW = {"adjustment", "counts"}  # their verdicts rest on long simulations
+SLOW = {"adjustment", "counts", "trapping", "abscissa"}  # their verdicts rest on simulations
 CASES = [pytest.param(c, marks=pytest.mark.slow) if c[0] in SLOW else c for c in MUTATIONS]
 
 
