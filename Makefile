@@ -9,7 +9,7 @@ export PATH := $(BIN):$(PATH)
 # Threads slow our many small matrix products down, and compete with parallel tests.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book pdf test test-slow test-browser test-install lab lint coursework refresh benchmark clean
+.PHONY: book pdf test test-slow test-browser test-install lab lint coursework homework grade refresh benchmark clean
 
 book: $(READY)
 	"$(BIN)/jupyter-book" build . -W -n --keep-going --all
@@ -48,6 +48,18 @@ lint: $(READY)
 
 coursework: $(READY)
 	"$(BIN)/python" tools/coursework.py _build/coursework
+
+# The settings reach Python through the environment, so that a file's name may hold any sign.
+COURSE ?= course
+export COURSE
+
+homework: $(READY)
+	@"$(BIN)/python" -m homework set --course="$$COURSE" --homework="$$HOMEWORK" \
+		--roster="$$ROSTER" --chapters="$$CHAPTERS"
+
+grade: $(READY)
+	@"$(BIN)/python" -m homework grade --course="$$COURSE" --homework="$$HOMEWORK" \
+		--sandbox="$$SANDBOX" $${LIMIT:+--seconds="$$LIMIT"}
 
 test-install: $(READY)
 	bash .ci/check-install

@@ -2,7 +2,7 @@ title: Modern Ruin Theory
 author: the ruinlib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, tests, ruinlib, CONTRIBUTING.md, README.md, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, course, homework, tests, ruinlib, CONTRIBUTING.md, README.md, "**.ipynb_checkpoints"]
 execute:
   execute_notebooks: "off"  # book/_ext/execution.py runs them, side by side and with a cache
   timeout: 600

@@ -17,6 +17,7 @@ parts:
       - file: book/running
       - file: book/command
       - file: book/teaching
+      - file: book/marking
   - caption: Look-up
     chapters:
       - file: book/scoreboard
