@@ -192,7 +192,9 @@ def injuries_coefficient(mean: float, loading: float, later: float) -> float:
 
 def injuries_capital(mean: float, loading: float, later: float) -> float:
     shocks = stats.expon(loc=-(1 + loading) * mean, scale=mean)
-    return float(rl.ARMA(shocks, ma=[later]).required_capital(0.01))
+    w_d = rl.ARMA(shocks, ma=[later]).adjustment_coefficient()
+    constant = 1 / (1 - w_d * later * mean)
+    return np.log(100 * constant) / w_d
 
 
 INJURIES = Problem(
@@ -247,18 +249,21 @@ sum each shock counts $1 + b$ times, so $w^d = w / (1 + b)$.
         ),
         Computed(
             question=r"""
-What capital, in thousands of euros, makes the probability of ever being ruined equal to 1%? Find
-the true capital to within 1%, and not that of a bound or a rule of thumb.
+Stop the martingale at ruin, to bound the probability of ruin from a capital $u$ by $K e^{-w^d u}$.
+Of the season of ruin, use only that $Y_n > u$ and $Z_n \ge 0$. What capital, in thousands of euros,
+makes this bound equal to 1%?
 """,
             quantity="the capital, in thousands of euros",
             points=3,
             working=r"""
-The coefficient gives only the slope of the logarithm of the ruin probability. The library finds
-the probability itself, and from it the capital. It is below $\log(100) / w^d$, because at ruin
-both the overshoot and the amount not yet booked are positive, as a rule.
+Write $p = (1 + \theta)\mu$. The martingale starts with the mean $\mathbb E e^{w^d b (Z_0 - p)}$. At
+ruin $e_n \ge -p$, so it exceeds $e^{w^d (u - bp)}$. The probability of ruin is at most the first
+of these divided by the second, and $p$ cancels.
+
+So $K = \mathbb E e^{w^d b Z_0} = 1 / (1 - w^d b \mu)$, and the capital is $\log(100 K) / w^d$.
+Unlike the rule of thumb $\log(100) / w^d$, it comes with a proof that it is enough.
 """,
             solve=injuries_capital,
-            tolerance=0.015,  # the student may be off by 1%, and the library by a little more
         ),
     ],
 )
@@ -335,8 +340,8 @@ into an error of the root.
         ),
         Computed(
             question=r"""
-Cut the record into consecutive blocks of <<block>> increments that do not overlap, starting with
-its first. What is the block estimate of the coefficient?
+Cut the record into consecutive blocks of <<block>> increments, with no overlap, starting at the
+first increment. What is the block estimate of the coefficient?
 """,
             quantity="the block estimate, per million kroner",
             points=2,
@@ -348,15 +353,15 @@ block length. `estimate_adjustment` does the same with `method="blocks"` and thi
         ),
         Written(
             question=r"""
-A colleague notes that $w_r \to w^d$ as the block length $r$ grows, and proposes blocks of 300.
+A colleague notes that $w_r \to w^d$ as the block length $r$ grows, and proposes blocks of 400.
 Give the two conditions that the block sums must meet for an estimate to exist. Which is likely to
 fail here, and why? Explain what is gained and lost as blocks grow in a record of fixed length.
 """,
             working=r"""
 The block sums must have a negative mean, and at least one must be positive. The first holds by the
-choice of premium. But there would be only four blocks. The mean profit of a block grows like $r$
-and its standard deviation only like $\sqrt r$, so most likely none of the four is a loss. Then the
-average of the exponentials never returns to 1.
+choice of premium. But there would be only three blocks. The mean profit of a block grows like $r$
+and its standard deviation only like $\sqrt r$, so most likely none of the three is a loss. Then
+the average of the exponentials never returns to 1.
 
 Longer blocks see more of the dependence, and the gap between $w_r$ and $w^d$ closes like $1 / r$.
 But there are fewer of them, and the average rests on ever rarer losing blocks, so the estimate
