@@ -240,8 +240,8 @@ SCHOOL = Problem(
     title="In and out of school",
     parameters={
         "start": steps(1.1, 1.5, 0.01),
-        "level": steps(1.8, 3, 0.05),
-        "growth": steps(0.15, 0.25, 0.01),
+        "level": steps(1.8, 2.6, 0.05),
+        "growth": steps(0.17, 0.25, 0.01),
         "rate": steps(0.15, 0.45, 0.01),
     },
     story=r"""

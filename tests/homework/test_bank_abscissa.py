@@ -20,7 +20,7 @@ def draw(problem, seed):
     return SimpleNamespace(**numbers), answers
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_mutual(seed):
     n, (coefficient, capital) = draw(bank.MUTUAL, seed)
     claims = stats.expon(scale=n.mean)

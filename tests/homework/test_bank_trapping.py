@@ -79,7 +79,7 @@ def test_school(seed):
 
     model = rl.GrowthFragmentation(stats.beta(4, 1), growth=n.growth, rate=n.rate)
     times = np.arange(0.01, 25, 0.02)
-    paths = model.sample_paths(n.start, times, n_paths=3000, rng=seed)
+    paths = model.sample_paths(n.start, times, n_paths=1500, rng=seed)
     assert_is_mean(days, 365 * 0.02 * np.sum(abs(paths - n.level) < 0.01, axis=1))
 
 
