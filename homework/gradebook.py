@@ -53,7 +53,8 @@ def _submission(book: Gradebook, homework: str, result: Result) -> tuple[Any, bo
     except MissingEntry:
         name, identifier = _as_text(result.sheet["name"]), _as_text(result.sheet["id"])
         book.update_or_create_student(handle, last_name=name, lms_user_id=identifier)
-        return book.add_submission(homework, handle).notebooks[0], True
+        with book.db.no_autoflush:  # else SQLAlchemy warns of nbgrader's half-made entry
+            return book.add_submission(homework, handle).notebooks[0], True
 
 
 def _as_text(text: str) -> str:

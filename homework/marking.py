@@ -106,7 +106,7 @@ def mark_homework(folder: Path, limits: Limits) -> None:
             print(f"{handle}: " + "".join(c if c.isprintable() else " " for c in notes))
 
     waiting = sum(mark.points is None for mark in marks.values())
-    print(f"Marked {name} for {len(sheets)} students. Parts that wait for you: {waiting}.")
+    print(f"Marked {name}. Students: {len(sheets)}. Parts that wait for you: {waiting}.")
     print(f"See gradebook.xlsx, written-answers.ipynb and feedback, in {folder}.")
 
 

@@ -129,7 +129,7 @@ def set_homework(course: Path, roster: Path, chapters: str, name: str = "") -> P
             nbformat.write(notebook(assignment, tag, is_key=False), folder / "handout" / file)
         nbformat.write(notebook(assignment, tag, is_key=True), folder / "key" / f"key-{file}")
 
-    print(f"Set {name} for {len(sheets)} students, of whom {len(new)} are new.")
+    print(f"Set {name}. Students: {len(sheets)}, of whom new: {len(new)}.")
     for student in new:
         if student.id.startswith("#"):
             print(f"{student.name!r} is on the roster again, with no ID: {student.handle}.")

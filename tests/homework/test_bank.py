@@ -30,6 +30,7 @@ def test_every_chapter_has_three_problems_of_both_kinds(request):
         assert {type(part) for part in problem.parts} == {Computed, Written}
 
 
+@pytest.mark.sweep(quick=3)
 @problems
 def test_the_key_runs_by_itself_and_gives_the_stored_answers(problem):
     task = make_task(problem, 1, draw(problem, "a secret"))

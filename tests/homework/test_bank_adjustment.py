@@ -9,6 +9,8 @@ import ruinlib as rl
 from homework.bank import adjustment
 from homework.problems import Computed
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.parametrize("seed", range(2))
 
 
