@@ -41,12 +41,12 @@ def _cell(stored: dict[str, Any]) -> Any:
 
 def find_files(assignment: Assignment, folder: Path) -> tuple[dict[str, list[Path]], list[Path]]:
     """Each student's files, the one to mark first; and the files that are nobody's."""
-    found = defaultdict(list)
+    found: dict[str, list[Path]] = defaultdict(list)
     for tag, sheet in assignment["sheets"].items():  # as `nbgrader collect` leaves them
         for collected in (folder.parent / "submitted").glob(f"*/{assignment['name']}"):
             if collected.parent.name in (sheet["id"], sheet["handle"]):
                 found[tag] += _files(collected)
-    strays = []
+    strays: list[Path] = []
     for path in _files(folder / "returned"):
         owner = _owner(assignment, path, path.relative_to(folder / "returned"))
         (found[owner] if owner else strays).append(path)

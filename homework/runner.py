@@ -36,7 +36,9 @@ def _say(**line: Any) -> None:
 def _run(manager: Any, client: Any, source: str, seconds: float) -> tuple[list[Any], bool]:
     """A cell's outputs, and whether it ended in time."""
     request = client.execute(source, allow_stdin=False, stop_on_error=False)
-    deadline, outputs, size = time.monotonic() + seconds, [], 0
+    deadline = time.monotonic() + seconds
+    outputs: list[Any] = []
+    size = 0
     while time.monotonic() < deadline and manager.is_alive():
         try:
             message = client.get_iopub_msg(timeout=0.2)

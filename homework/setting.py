@@ -31,7 +31,7 @@ def listing() -> str:
 
 def choose(chapters: str) -> dict[str, Problem]:
     """The problems that words such as "classical counts:2" ask for."""
-    chosen = {}
+    chosen: dict[str, Problem] = {}
     for word in chapters.replace(",", " ").split():
         chapter = word.partition(":")[0]
         if chapter not in bank.CHAPTERS:

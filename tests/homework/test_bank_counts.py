@@ -8,7 +8,7 @@ import ruinlib as rl
 from homework.bank import counts
 from homework.problems import Computed
 
-pytestmark = pytest.mark.parametrize("seed", range(2))
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("seed", range(2))]
 
 
 def draw(problem, seed):

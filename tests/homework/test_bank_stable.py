@@ -10,6 +10,8 @@ import ruinlib as rl
 from homework.bank import stable as bank
 from homework.problems import Computed
 
+pytestmark = pytest.mark.slow
+
 
 def draw(problem, seed):
     """One student's numbers, and the answers to them."""
