@@ -9,6 +9,8 @@ execute:
 repository:  # give the address, and the pages get source, Binder and Colab links
   url: ""
   branch: main
+html:  # give the site's address, and downloaded notebooks link to the pages that they lack
+  baseurl: ""
 parse:
   myst_enable_extensions: [colon_fence, dollarmath, deflist]
 sphinx:

@@ -2,6 +2,7 @@
 
 hide-input   the code is folded, under its output
 hide-cell    the code and its output are folded
+self-check   the call of check_answer and its reply are folded
 setup        the imports: folded, and shown after the page's first picture
 
 Text that is printed beside a figure is there for nbval, which cannot see pictures. It is folded.
@@ -74,6 +75,8 @@ def _lay_out(cell: Any) -> None:
     code, output = _parts(cell, "cell_code_source"), _parts(cell, "cell_code_output")
     if "tag_setup" in cell["classes"]:
         cell[:] = _fold("Imports", code + output)
+    elif "tag_self-check" in cell["classes"]:
+        cell[:] = _fold("Self-check", code + output)
     elif "tag_hide-cell" in cell["classes"]:
         cell[:] = _fold("Code and numbers", code + output + numbers)
     elif "tag_hide-input" in cell["classes"]:

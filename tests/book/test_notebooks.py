@@ -27,7 +27,19 @@ def test_every_cell_was_executed_in_order_and_none_is_exempt(cells):
             assert output.output_type != "error"
             assert output.get("name") != "stderr"
         if "check_answer(" in cell.source:
-            assert "".join(o.get("text", "") for o in cell.outputs).endswith("Correct.\n")
+            assert "".join(o.get("text", "") for o in cell.outputs).startswith("Correct.")
+
+
+@chapters
+def test_a_self_check_stands_alone_and_names_its_quantity_unit_and_hint(cells):
+    for cell in cells:
+        assert ("check_answer(" in cell.source) == tagged(cell, "self-check")
+        if tagged(cell, "self-check"):
+            assert tagged(cell, "solution")
+            (statement,) = ast.parse(cell.source).body
+            words = {word.arg: word.value.value for word in statement.value.keywords}
+            assert list(words) == ["quantity", "unit", "hint"]
+            assert all(words.values())
 
 
 @chapters

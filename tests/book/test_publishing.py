@@ -22,7 +22,7 @@ ROOT = Path(__file__).parents[2]
 OURS = ["downloads", "repository_links"]
 
 
-def build(root, **repository):
+def build(root, site="", **repository):
     """Build with jupyter-book itself, whose default repository is its own. No code is run."""
     (root / "book").mkdir()
     for name in ("ruinlib", "book/_ext"):
@@ -30,13 +30,12 @@ def build(root, **repository):
     for name in ("pyproject.toml", "README.md", "LICENSE", "book/running.md"):
         shutil.copy(ROOT / name, root / name)
     for name in ("command", "glossary", "notation", "references"):
-        (root / "book" / f"{name}.md").write_text(f"# {name}\n")
+        (root / "book" / f"{name}.md").write_text(f"# {name}\n\n## Flags\n")
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     front = yaml.safe_dump({"file_format": "mystnb"} | kernel)
     (root / "book" / "index.md").write_text(f"---\n{front}---\n# Front\n")
-    chapter = nbformat.v4.new_notebook(
-        cells=[nbformat.v4.new_markdown_cell("# A chapter")], metadata=kernel
-    )
+    text = "# A chapter\n\nSee [the flags](command.md#flags)."
+    chapter = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)], metadata=kernel)
     nbformat.write(chapter, root / "book" / "one.ipynb")
     pages = [{"file": f"book/{name}"} for name in ("one", "running", "command")]
     toc = {"format": "jb-book", "root": "book/index", "chapters": pages}
@@ -44,6 +43,7 @@ def build(root, **repository):
 
     config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
     config["repository"] |= repository
+    config["html"]["baseurl"] = site
     config["sphinx"] = {
         "local_extensions": {name: config["sphinx"]["local_extensions"][name] for name in OURS},
         "config": {"myst_heading_anchors": 2},
@@ -92,19 +92,29 @@ def test_the_wheel_holds_the_whole_library(plain):
 
 def test_the_bundle_holds_the_chapters_and_what_its_readme_names(plain):
     folder = zipfile.Path(plain / "_build/html/modern-ruin-theory.zip", "modern-ruin-theory/")
-    assert (folder / "one.ipynb").read_bytes() == (plain / "book/one.ipynb").read_bytes()
+    assert "See the flags." in (folder / "01-one.ipynb").read_text("utf-8")
     readme = (folder / "README.md").read_text("utf-8")
-    assert "1. [A chapter](one.ipynb)" in readme
+    assert "1. [A chapter](01-one.ipynb)" in readme
     wheel = re.search(r'pip install "\./(.*)\[notebook\]"', readme)[1]
     for name in [wheel, *re.findall(r"\]\((.*?)\)", readme)]:
         assert (folder / name).exists()
 
 
+def test_the_download_button_gives_the_chapter_that_stands_alone(plain):
+    assert 'href="../_sources/book/one.ipynb"' in page(plain, "one")
+    text = (plain / "_build/html/_sources/book/one.ipynb").read_text("utf-8")
+    assert "See the flags." in text
+    assert next(plain.glob("_build/html/*.whl")).name in text
+
+
 def test_a_repository_gives_source_binder_and_colab_links(tmp_path):
     (tmp_path / "_build/html").mkdir(parents=True)
     (tmp_path / "_build/html/modern-ruin-theory.pdf").touch()
-    result = build(tmp_path, url="https://github.com/OWNER/NAME.git", branch="trunk")
+    site = "https://example.org/ruin/"
+    result = build(tmp_path, site, url="https://github.com/OWNER/NAME.git", branch="trunk")
     assert result.returncode == 0, result.stdout
+    alone = (tmp_path / "_build/html/_sources/book/one.ipynb").read_text("utf-8")
+    assert f"[the flags]({site}book/command.html#flags)" in alone
     home = "https://github.com/OWNER/NAME"
     assert outside_links(tmp_path, "one") == {
         home,

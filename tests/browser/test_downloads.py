@@ -18,11 +18,17 @@ def download(page, served, link, folder):
     return path
 
 
-def test_the_bundle_has_every_chapter_and_the_wheel_of_the_install_line(page, served, tmp_path):
+def test_the_bundle_is_the_instructors_folder_with_the_wheel_of_the_install_line(
+    page, served, tmp_path
+):
     bundle = download(page, served, "the notebooks", tmp_path)
     folder = zipfile.Path(bundle, f"{bundle.stem}/")
-    for chapter in ROOT.glob("book/*.ipynb"):
-        assert (folder / chapter.name).read_bytes() == chapter.read_bytes()
+    subprocess.run([sys.executable, ROOT / "tools" / "coursework.py", tmp_path], check=True)
+    expected = list((tmp_path / "instructor").iterdir())
+    assert {path.name for path in folder.iterdir()} == {path.name for path in expected}
+    for path in expected:
+        if path.suffix != ".whl":  # which holds the time of its making
+            assert (folder / path.name).read_bytes() == path.read_bytes()
     line = page.locator("#on-your-computer pre").inner_text().splitlines()[0]
     assert line in (folder / "README.md").read_text("utf-8")
     assert (folder / re.search(r"ruinlib-.*\.whl", line)[0]).exists()

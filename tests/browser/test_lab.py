@@ -1,30 +1,25 @@
-"""A chapter's explorer under a live kernel."""
+"""The notebooks in a real JupyterLab: a live explorer, and the links of each edition."""
 
+import contextlib
 import os
 import re
 import secrets
+import shutil
 import socket
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
-BOOK = Path(__file__).parents[2] / "book"
+from .site import ROOT, SITE
 
 
-@pytest.fixture
-def lab(tmp_path):
-    """JupyterLab on this machine, with the primer as far as its first explorer."""
-    notebook = nbformat.read(BOOK / "classical.ipynb", 4)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    notebook.cells = [code[0], next(cell for cell in code if "explore(" in cell.source)]
-    for cell in notebook.cells:
-        cell.outputs = []
-    nbformat.write(notebook, tmp_path / "primer.ipynb")
+@contextlib.contextmanager
+def jupyterlab(tmp_path):
+    """JupyterLab on this machine, as a function that gives the address of a file."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port, token = probe.getsockname()[1], secrets.token_hex()
     options = [
@@ -44,9 +39,22 @@ def lab(tmp_path):
                     if knock.connect_ex(("127.0.0.1", port)) == 0:
                         break
                 time.sleep(0.2)
-            yield f"http://127.0.0.1:{port}/lab/tree/primer.ipynb?token={token}"
+            yield lambda name: f"http://127.0.0.1:{port}/lab/tree/{name}?token={token}&reset"
         finally:
             server.terminate()
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """JupyterLab with the primer as far as its first explorer."""
+    notebook = nbformat.read(ROOT / "book" / "classical.ipynb", 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    notebook.cells = [code[0], next(cell for cell in code if "explore(" in cell.source)]
+    for cell in notebook.cells:
+        cell.outputs = []
+    nbformat.write(notebook, tmp_path / "primer.ipynb")
+    with jupyterlab(tmp_path) as address:
+        yield address("primer.ipynb")
 
 
 def test_dragging_a_live_slider_redraws_its_explorer(lab, page):
@@ -72,3 +80,35 @@ def test_dragging_a_live_slider_redraws_its_explorer(lab, page):
     page.mouse.up()
     page.get_by_role("button", name="Draw again").click()
     expect_setting("claims = 20, Sample = 2")
+
+
+def follow(page, link, file):
+    """Click the first link with this in its address, and see that its place comes into view in `file`."""
+    shown = page.locator(".jp-MainAreaWidget:visible")
+    shown.locator(f'a[href*="{link}"]').first.click()
+    page.wait_for_function("f => jupyterapp.shell.currentWidget.context.path.endsWith(f)", arg=file)
+    if place := link.partition("#")[2]:
+        target = shown.locator(f':has(> a[data-jupyter-id="{place}"])')
+        expect(target).to_be_in_viewport(timeout=60_000)
+
+
+def test_the_links_of_the_students_folder_lead_to_their_places(page, tmp_path):
+    subprocess.run([sys.executable, ROOT / "tools" / "coursework.py", tmp_path], check=True)
+    page.set_default_timeout(90_000)
+    with jupyterlab(tmp_path) as address:
+        page.goto(address("student/03-counts.ipynb"))
+        follow(page, "#adjustment-a-slope-is-not-a-bound", "02-adjustment.ipynb")
+        follow(page, "#adjustment-map", "02-adjustment.ipynb")  # both open chapters have a map
+        follow(page, "#hammersley", "references.md")
+        page.get_by_role("tab", name="02-adjustment.ipynb").click()
+        follow(page, "#stationary", "glossary.md")
+        follow(page, "#almost-surely", "glossary.md")
+
+
+def test_the_links_of_a_chapter_downloaded_alone_lead_to_their_places(page, tmp_path):
+    shutil.copy(SITE / "_sources" / "book" / "trapping.ipynb", tmp_path)
+    page.set_default_timeout(90_000)
+    with jupyterlab(tmp_path) as address:
+        page.goto(address("trapping.ipynb"))
+        for place in ("references-henshaw", "glossary-holder", "theorem-2-1"):
+            follow(page, f"#trapping-{place}", "trapping.ipynb")

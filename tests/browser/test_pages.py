@@ -6,8 +6,10 @@ from pathlib import Path
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
+import nbformat
 import pytest
 
+from ..book.links import dead_links
 from .site import CHAPTERS, PAGES, PHONE, ROOT, open_folds, visit
 
 
@@ -159,10 +161,25 @@ def test_search_finds_a_chapter(page, served):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_a_chapter_downloads_as_the_notebook_itself(page, name):
+def test_a_chapter_downloads_with_its_own_code_and_no_dead_link(page, name):
     visit(page, name)
     link = page.locator("a.btn-download-source-button").evaluate("a => a.href")
-    assert local(link).read_bytes() == (ROOT / "book" / f"{name}.ipynb").read_bytes()
+    downloaded, source = (
+        [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        for path in (local(link), ROOT / "book" / f"{name}.ipynb")
+    )
+    assert downloaded == source
+    assert dead_links([local(link)]) == []
+
+
+def test_a_solution_keeps_its_self_check_folded(page):
+    visit(page, "classical")
+    solution = page.locator("details.ruin-solution").first
+    solution.locator("summary").first.click()
+    assert "by the library" in solution.inner_text()
+    assert "hint=" not in solution.inner_text()
+    solution.get_by_text("Self-check").click()
+    assert "hint=" in solution.inner_text()
 
 
 def test_the_danish_estimates_stand_in_the_page(page):
