@@ -4,13 +4,13 @@ import ast
 import shutil
 import tempfile
 import textwrap
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from book_files import INSTALL, LOOK_UP_PAGES, Book, EditionError
-from lab_links import anchor_name, relink, with_anchors
+from lab_links import anchor_name, anchors, relink, with_anchors
 
 TITLE = "# Modern Ruin Theory: the notebooks"
 COMMENT_WIDTH = 80  # fits a cell of JupyterLab beside its file browser
@@ -64,6 +64,13 @@ def _file_names(book: Book) -> dict[str, str]:
     return chapters | {name: f"{name}.md" for name in LOOK_UP_PAGES}
 
 
+@cache
+def _cell_ids(book: Book, chapter: str) -> dict[str, str]:
+    """The cell that holds each place of a chapter."""
+    prose = [c for c in book.notebook(chapter).cells if c.cell_type == "markdown"]
+    return {place: c.id for c in prose for place in anchors(with_anchors(c.source))}
+
+
 def _address(book: Book, here: str, page: str, place: str) -> str | None:
     page = page or here
     files = _file_names(book)
@@ -71,8 +78,17 @@ def _address(book: Book, here: str, page: str, place: str) -> str | None:
         return book.online(page, place)
     if not place:
         return files[page]
-    anchor = anchor_name(place, page if page in book.chapters else "")
-    return f"#{anchor}" if page == here else f"{files[page]}#{anchor}"
+    if page == here:
+        return "#" + anchor_name(place, page if page in book.chapters else "")
+    if page not in book.chapters:
+        return f"{files[page]}#{anchor_name(place)}"
+    # In a notebook that it has only just opened, JupyterLab finds a cell but not an anchor.
+    cell = _cell_ids(book, page).get(anchor_name(place))
+    if cell is None:
+        raise EditionError(
+            f"{here} links to {page}.ipynb#{place}, which does not exist."
+        )
+    return f"{files[page]}#cell-id={cell}"
 
 
 def _for_lab(book: Book, page: str, text: str) -> str:

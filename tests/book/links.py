@@ -14,6 +14,7 @@ def _html(path):
         return MARKDOWN.render(text)
     parts = []
     for cell in json.loads(text)["cells"]:
+        parts.append(f'<a id="cell-id={cell["id"]}"></a>')  # a link may name a cell
         if cell["cell_type"] == "markdown":
             parts.append(MARKDOWN.render("".join(cell["source"])))
         for output in cell.get("outputs", []):

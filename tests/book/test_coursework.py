@@ -65,7 +65,9 @@ def test_every_link_in_a_folder_works(folder, edition):
     files = [path for path in (folder / edition).iterdir() if path.suffix in (".md", ".ipynb")]
     assert dead_links(files) == []
     found = links(folder / edition / "03-counts.ipynb")
-    assert "02-adjustment.ipynb#adjustment-a-slope-is-not-a-bound" in found
+    cells = chapter(folder / edition, "adjustment.ipynb").cells
+    (section,) = [cell for cell in cells if "### A slope is not a bound" in cell.source]
+    assert f"02-adjustment.ipynb#cell-id={section.id}" in found
     assert "glossary.md#arma" in found
     for path in (folder / edition).glob("*.md"):  # MyST, which JupyterLab shows as it is typed
         assert not re.search(r"^\(\S+\)=|^: |^:::|```\{|\{\w+\}`", path.read_text("utf-8"), re.M)

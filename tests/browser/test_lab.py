@@ -82,14 +82,13 @@ def test_dragging_a_live_slider_redraws_its_explorer(lab, page):
     expect_setting("claims = 20, Sample = 2")
 
 
-def follow(page, link, file):
-    """Click the first link with this in its address, and see that its place comes into view in `file`."""
+def follow(page, link, file, place=None):
+    """Click the first such link, and see that its place comes into view in `file`."""
     shown = page.locator(".jp-MainAreaWidget:visible")
     shown.locator(f'a[href*="{link}"]').first.click()
     page.wait_for_function("f => jupyterapp.shell.currentWidget.context.path.endsWith(f)", arg=file)
-    if place := link.partition("#")[2]:
-        target = shown.locator(f':has(> a[data-jupyter-id="{place}"])')
-        expect(target).to_be_in_viewport(timeout=60_000)
+    target = shown.locator(f':has(> a[data-jupyter-id="{place or link[1:]}"])')
+    expect(target).to_be_in_viewport(timeout=30_000)
 
 
 def test_the_links_of_the_students_folder_lead_to_their_places(page, tmp_path):
@@ -97,9 +96,12 @@ def test_the_links_of_the_students_folder_lead_to_their_places(page, tmp_path):
     page.set_default_timeout(90_000)
     with jupyterlab(tmp_path) as address:
         page.goto(address("student/03-counts.ipynb"))
-        follow(page, "#adjustment-a-slope-is-not-a-bound", "02-adjustment.ipynb")
+        cells = nbformat.read(tmp_path / "student" / "02-adjustment.ipynb", 4).cells
+        place = "adjustment-a-slope-is-not-a-bound"
+        (cell,) = [cell for cell in cells if f'id="{place}"' in cell.source]
+        follow(page, f"#cell-id={cell.id}", "02-adjustment.ipynb", place)
         follow(page, "#adjustment-map", "02-adjustment.ipynb")  # both open chapters have a map
-        follow(page, "#hammersley", "references.md")
+        follow(page, "#siegmund", "references.md")
         page.get_by_role("tab", name="02-adjustment.ipynb").click()
         follow(page, "#stationary", "glossary.md")
         follow(page, "#almost-surely", "glossary.md")
