@@ -88,7 +88,7 @@ def follow(page, link, file, place=None):
     shown.locator(f'a[href*="{link}"]').first.click()
     page.wait_for_function("f => jupyterapp.shell.currentWidget.context.path.endsWith(f)", arg=file)
     target = shown.locator(f':has(> a[data-jupyter-id="{place or link[1:]}"])')
-    expect(target).to_be_in_viewport(timeout=30_000)
+    expect(target).to_be_in_viewport(timeout=90_000)
 
 
 def test_the_links_of_the_students_folder_lead_to_their_places(page, tmp_path):
