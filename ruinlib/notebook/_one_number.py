@@ -1,6 +1,7 @@
 """Find the number in whatever a student gave as an answer, or say why there is none."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ def _unwrap(answer: Any) -> Any:
     """Take off one layer: an estimate's error, or the brackets round a single entry."""
     if np.ma.is_masked(answer):
         raise NotOneNumberError("Your answer is masked, which means that it is missing.")
+    entries: Iterable[Any]
     if isinstance(answer, list | tuple | set | range):
         size, entries = len(answer), answer
     elif hasattr(answer, "__array__") and not isinstance(answer, np.generic | type):
