@@ -76,12 +76,14 @@ def plain(tmp_path_factory):
     return root
 
 
+@pytest.mark.slow
 def test_with_no_repository_no_link_leaves_the_site(plain):
     for name in ("index", "one", "running"):
         assert outside_links(plain, name) == set()
         assert not re.search(r"Colab|Binder|theory\.pdf", page(plain, name))
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_the_whole_library(plain):
     (wheel,) = plain.glob("_build/html/*.whl")
     with zipfile.ZipFile(wheel) as archive:
@@ -90,6 +92,7 @@ def test_the_wheel_holds_the_whole_library(plain):
     assert packed == {name for name in files if not re.search(r"__pycache__|/\.", name)}
 
 
+@pytest.mark.slow
 def test_the_bundle_holds_the_chapters_and_what_its_readme_names(plain):
     folder = zipfile.Path(plain / "_build/html/modern-ruin-theory.zip", "modern-ruin-theory/")
     assert "See the flags." in (folder / "01-one.ipynb").read_text("utf-8")
@@ -100,6 +103,7 @@ def test_the_bundle_holds_the_chapters_and_what_its_readme_names(plain):
         assert (folder / name).exists()
 
 
+@pytest.mark.slow
 def test_the_download_button_gives_the_chapter_that_stands_alone(plain):
     assert 'href="../_sources/book/one.ipynb"' in page(plain, "one")
     text = (plain / "_build/html/_sources/book/one.ipynb").read_text("utf-8")
@@ -107,6 +111,7 @@ def test_the_download_button_gives_the_chapter_that_stands_alone(plain):
     assert next(plain.glob("_build/html/*.whl")).name in text
 
 
+@pytest.mark.slow
 def test_a_repository_gives_source_binder_and_colab_links(tmp_path):
     (tmp_path / "_build/html").mkdir(parents=True)
     (tmp_path / "_build/html/modern-ruin-theory.pdf").touch()
