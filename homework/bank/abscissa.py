@@ -184,8 +184,10 @@ and taking logarithms gives $x$.
         ),
         Written(
             question=r"""
-An analyst estimates $R$ by the reciprocal of Hill's estimator, from the largest half of a very
-large sample. Which way is the result wrong, and is that the safe side? Would more data cure it?
+An analyst estimates $R$ by the reciprocal of Hill's estimator on the losses themselves, with no
+logarithms: the mean excess of the $k$ largest over the next one. She uses the largest half of a
+very large sample. Which way is the result wrong, and is that the safe side? Would more data cure
+it?
 """,
             working=r"""
 Hill's estimator is then close to the mean excess at the median. Many leaks are still above that

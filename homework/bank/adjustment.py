@@ -299,7 +299,7 @@ FIRE_RECORD = Problem(
     parameters={
         "skipped": steps(20, 960, 20),
         "limit": steps(5, 20, 0.5),
-        "loading": steps(0.1, 0.25, 0.01),
+        "loading": steps(0.17, 0.25, 0.01),  # with less, a long block can make a loss
         "block": steps(3, 6, 1),
     },
     story=r"""

@@ -201,8 +201,8 @@ likelihoods matter, so we may take the generalised Pareto tail's to be 1.
         Written(
             question=r"""
 Let $x_T$ be the first actuary's amount with the return period $T$. Find the limit of
-$x_{2T} / x_T$ as $T$ grows, and the tail index of that law. Why can tails with nearly equal
-likelihoods disagree so much about $x_{200}$?
+$x_{2T} / x_T$ as $T$ grows, and the tail index of that law. Why do nearly equal likelihoods give no
+assurance that two tails agree about $x_{200}$?
 """,
             working=r"""
 For large $T$, $x_T$ is close to $(\beta/\xi)(\lambda T)^\xi$, so the ratio tends to $2^\xi$. The
@@ -299,22 +299,24 @@ gives $u = \log(200) / w$.
         Written(
             question=r"""
 The board now asks for half the risk. Derive what that does to each of your two capitals. Then
-suppose that the true $\alpha$ is lower than everyone thought. With the cover in place, who bears
-most of that mistake, and how might it come back to the insurer?
+suppose that the true $\alpha$ is lower than everyone thought. With the cover in place, which part
+of that mistake stays with the insurer? Which part passes to the reinsurer, and how might it come
+back?
 """,
             working=r"""
 With no cover the capital goes like the target to the power $-1/(\alpha - 1)$. So it is *multiplied*
 by $2^{1/(\alpha - 1)}$, which is more than 2. With the cover we only *add* $\log 2 / w$, which is
 13% of $\log(200) / w$.
 
-A lower $\alpha$ changes the far tail most, and that now belongs to the reinsurer. The insurer's own
-claims rise too, but none can exceed $L$. The doubt has been sold and not removed: it comes back in
-next year's price, or if the reinsurer cannot pay.
+A lower $\alpha$ makes claims below $L$ larger too, and that part stays with the insurer. It eats
+into the profit and lowers $w$, so the capital no longer meets the bound. But no kept claim can
+exceed $L$: the far tail belongs to the reinsurer. That doubt has been sold and not removed. It
+comes back in next year's price, or if the reinsurer cannot pay.
 """,
             rubric=[
                 (1, "Finds the factor with no cover."),
                 (1, "Finds the added amount with the cover."),
-                (1, "Says that the reinsurer holds the tail, and names a way for it to return."),
+                (1, "Splits the mistake at L, and names a way for the reinsurer's part to return."),
             ],
         ),
     ],
