@@ -44,7 +44,7 @@ def _open(assignment: Assignment, tag: str, files: list[Path], result: Result) -
         return new_notebook([])
     if len(files) > 1:
         others = ", ".join(path.name for path in files[1:])
-        result.doubts.append(f"Marked the newest notebook, {files[0].name}, and not {others}.")
+        result.doubts.append(f"Marked {files[0].name}, and not {others}.")
     try:
         notebook = read_notebook(files[0])
     except (ValueError, OSError) as error:

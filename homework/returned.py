@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -50,9 +51,13 @@ def find_files(assignment: Assignment, folder: Path) -> tuple[dict[str, list[Pat
     for path in _files(folder / "returned"):
         owner = _owner(assignment, path, path.relative_to(folder / "returned"))
         (found[owner] if owner else strays).append(path)
-    for paths in found.values():
-        paths.sort(key=lambda p: (p.suffix == ".ipynb", p.stat().st_mtime, p.name), reverse=True)
-    return dict(found), strays
+    ranked = {tag: sorted(paths, key=partial(_rank, tag)) for tag, paths in found.items()}
+    return ranked, strays
+
+
+def _rank(tag: str, path: Path) -> tuple[bool, bool, float]:
+    """The newest notebook, but never a classmate's renamed copy before one that has the tag."""
+    return path.suffix != ".ipynb", tag not in str(path), -path.stat().st_mtime
 
 
 def _files(folder: Path) -> list[Path]:

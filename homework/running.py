@@ -51,7 +51,7 @@ def run(notebook: NotebookNode, imports: str, names: list[str], limits: Limits) 
     for number, (cell, result) in enumerate(zip(cells, results, strict=False), 1):
         cell.outputs = [nbformat.from_dict(output) for output in result["outputs"]]
         cell.execution_count = number
-        values |= result.get("values", {})
+        values |= {name: str(value) for name, value in result.get("values", {}).items()}
         errors = [output.ename for output in cell.outputs if output.output_type == "error"]
         if trouble := result["trouble"] or (errors and f"failed with {errors[0][:60]}"):
             troubles.append(f"Code cell {number} {trouble}.")

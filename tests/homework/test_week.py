@@ -19,6 +19,7 @@ from homework.__main__ import main
 from homework.assignment import load, parts
 from homework.errors import CourseError
 from homework.marking import mark_course
+from homework.returned import find_files
 from homework.running import Limits
 from homework.setting import set_homework
 
@@ -250,6 +251,15 @@ def test_in_the_sandbox_a_notebook_runs_but_cannot_read_the_key(week):
     assert "failed with FileNotFoundError" in row["Notes"]
     assert row["Total"] == points(week.computed)
     assert not week.mark()["001"]["Notes"]
+
+
+def test_a_renamed_copy_does_not_displace_the_students_own_notebook(week):
+    own, copy = week.file("returned", "001"), week.folder / "returned" / "mine.ipynb"
+    for path in (own, copy):
+        shutil.copy(week.file("handout", "001"), path)
+    os.utime(own, (0, 0))
+    found, strays = find_files(load(week.folder), week.folder)
+    assert (list(found.values()), strays) == ([[own, copy]], [])
 
 
 def test_a_sandbox_that_does_not_start_changes_no_mark(week):
