@@ -9,10 +9,6 @@ export PATH := $(BIN):$(PATH)
 # Threads slow our many small matrix products down, and compete with parallel tests.
 export OPENBLAS_NUM_THREADS := 1
 
-# Let glibc keep freed memory, so that each large temporary array need not be mapped afresh.
-export MALLOC_MMAP_THRESHOLD_ := 33554432
-export MALLOC_TRIM_THRESHOLD_ := 268435456
-
 .PHONY: book pdf test test-slow test-browser test-install lab lint coursework homework grade refresh benchmark clean
 
 book: $(READY)

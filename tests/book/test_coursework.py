@@ -149,7 +149,8 @@ def test_a_chapter_alone_gets_what_it_cites_and_what_that_cites(extension, tmp_p
 
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_the_teaching_guide_lists_every_exercise(name):
-    row = re.search(rf"{name}#exercises.*", (ROOT / "book" / "teaching.md").read_text("utf-8"))[0]
+    guide = (ROOT / "book" / "teaching.md").read_text("utf-8")
+    row = re.search(rf"{name}#exercises.*", guide.partition("## Exercises by difficulty")[2])[0]
     titles = re.findall(
         r"\*\*Exercise (\d) \(\w+\): (.*?)\.?\*\*", (ROOT / "book" / name).read_text("utf-8")
     )

@@ -80,5 +80,7 @@ def test_a_list_or_table_that_names_a_chapter_uses_its_title(name):
     title = NOTEBOOKS[name].cells[0].source.splitlines()[0].removeprefix("# ")
     texts = [path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("book/*.md")]]
     texts += [cell.source for notebook in NOTEBOOKS.values() for cell in notebook.cells]
-    link = rf"^(?:\|.*|- )\[([^\]]+)\]\((?:book/)?{name}\.ipynb(?:#exercises)?\)"
-    assert {text for source in texts for text in re.findall(link, source, re.M)} == {title}
+    link = rf"\[([^\]]+)\]\((?:book/)?{name}\.ipynb"
+    patterns = [rf"^(?:\|.*|- ){link}\)", rf"^\| {link}#exercises"]
+    found = [re.findall(pattern, text, re.M) for pattern in patterns for text in texts]
+    assert set().union(*found) == {title}

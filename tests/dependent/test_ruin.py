@@ -81,6 +81,7 @@ def thinned_counts(mean, thinning, premium, horizon, *, recurs_again, most=45):
     return integer_chain(np.outer(new, new).ravel(), transition, laws, horizon, size=120)
 
 
+@pytest.mark.slow
 def test_independent_increments_match_their_closed_forms():
     model = rl.ARMA(NOISE)
     w = model.adjustment_coefficient()

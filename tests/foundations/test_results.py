@@ -44,6 +44,7 @@ def test_replications_are_the_same_for_any_workers():
         run(0)
 
 
+@pytest.mark.slow
 def test_only_a_long_run_shows_a_progress_bar(monkeypatch):
     monkeypatch.delenv("TQDM_DISABLE")
     code = "import time, ruinlib; ruinlib.replicate(lambda rng: time.sleep({}), 5)"

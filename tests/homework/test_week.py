@@ -146,6 +146,7 @@ def test_numbers_follow_from_the_secret_and_stay_when_a_student_joins(week, tmp_
         set_week(week.course, chapters="classical:2")
 
 
+@pytest.mark.slow
 def test_marking_again_keeps_the_lecturers_own_marks(week):
     computed, written = week.computed[0], week.written[0]
     week.mark()
