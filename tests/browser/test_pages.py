@@ -118,7 +118,9 @@ def test_a_chapter_shows_results_and_folds_the_rest(page, name):
     assert all(line.endswith(".") for line in printed.splitlines())  # sentences, and no raw data
     code = page.locator("article .cell_input pre:visible").all_inner_texts()
     assert not any("import numpy" in text or "plt.show" in text for text in code)
-    assert page.locator("article .ruin-table:not(.ruin-findings, :has(caption))").count() == 0
+    # Verdicts, reports and tables of one column are labelled by their own titles.
+    bare = ".ruin-table:has(th + th):not(.ruin-findings, .ruin-report *, :has(caption))"
+    assert page.locator(bare).count() == 0
     for table in page.locator("article .cell_output table").all_text_contents():
         assert not re.search(r"\de[-+]\d", table)
 
