@@ -16,6 +16,7 @@ _MARKS = {
     "misprint": ("✎", "#8a5a00"),
     "differs": ("✗", "#b3261e"),
     "undetermined": ("?", "#6a4aa0"),
+    "does not apply": ("/", "#5b6470"),  # of a retired record, which older chapters ask for
 }
 _BADGE_STYLE = "color:#fff;border-radius:1em;padding:.1em .6em;white-space:nowrap"
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ruinlib.notebook import compare, table
-from ruinlib.notebook._records import VERDICTS
+from ruinlib.notebook._records import VERDICTS, all_records, papers
 from ruinlib.notebook._typeset import markup
 from ruinlib.notebook._verdict_table import badge
 
@@ -48,3 +48,9 @@ def test_a_verdict_comes_first_and_has_a_sign_of_its_own():
     assert f'<tr><td data-title="Verdict">{badge("reproduced")}</td>' in html
     signs = {re.search(r'"true">(.*?)<', badge(verdict))[1] for verdict in VERDICTS}
     assert len(signs) == len(VERDICTS)
+
+
+@pytest.mark.parametrize("paper", papers())
+def test_every_recorded_verdict_can_be_shown_even_a_retired_one(paper):
+    for record in all_records(paper).values():
+        assert record["verdict"] in badge(record["verdict"])
