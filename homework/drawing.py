@@ -6,7 +6,7 @@ import json
 import string
 from collections.abc import Sequence
 
-from .assignment import Part, Task, is_near
+from .assignment import Part, Task, is_near, variable
 from .problems import Computed, Numbers, Problem, Written, fill
 
 _TRIES = 5  # draws in search of answers that no classmate has. A large class may leave none
@@ -61,7 +61,7 @@ def _part(part: Computed | Written, label: str, numbers: Numbers) -> Part:
         made["rubric"] = [f"{points}: {fill(line, numbers)}" for points, line in part.rubric]
         return made
     arguments = ", ".join(f"{name}={value!r}" for name, value in part.arguments(numbers).items())
-    call = f"answer_{label} = {part.solve.__name__}({arguments})"
+    call = f"{variable(made)} = {part.solve.__name__}({arguments})"
     made["quantity"] = fill(part.quantity, numbers)
     made["code"] = f"{inspect.getsource(part.solve)}\n\n{call}"
     made["answer"] = part.answer(numbers)

@@ -1,24 +1,15 @@
 """Each answer of the stable problems, against a route that its solution does not take."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
 import ruinlib as rl
 from homework.bank import stable as bank
-from homework.problems import Computed
+
+from .draws import draw
 
 pytestmark = pytest.mark.slow
-
-
-def draw(problem, seed):
-    """One student's numbers, and the answers to them."""
-    rng = np.random.default_rng(seed)
-    numbers = {name: float(rng.choice(values)) for name, values in problem.parameters.items()}
-    answers = [part.answer(numbers) for part in problem.parts if isinstance(part, Computed)]
-    return SimpleNamespace(**numbers), answers
 
 
 def half_tail_constant(alpha):
