@@ -41,6 +41,21 @@ class Report:
     def __repr__(self) -> str:
         return repr(self.analysis)
 
+    def _ipython_display_(self) -> None:
+        """Show each plot as an output of its own.
+
+        A picture's bytes depend on the processor. Inside the HTML, they would stop nbval from
+        comparing the report's numbers on another machine.
+        """
+        from IPython.display import HTML, Image, display
+
+        page = self._repr_html_() if is_static() else as_html(self.analysis)
+        display({"text/html": page, "text/plain": repr(self)}, raw=True)
+        for plot in [] if is_static() else plots_for(self.analysis):
+            with matplotlib.style.context(STYLE):
+                figure, caption = _drawn(plot, self.analysis)
+                display(Image(_png(figure), alt=caption), HTML(f"<p>{caption}</p>"))
+
     def _repr_html_(self) -> str:
         figures = [_figure(plot, self.analysis) for plot in plots_for(self.analysis)]
         return as_html(self.analysis) + "\n".join(figures)
@@ -67,21 +82,30 @@ class Report:
         return _PAGE.format(title=html.escape(title), body=self._repr_html_())
 
 
+def _drawn(plot: Plot, analysis: Analysis) -> tuple[Figure, str]:
+    """One plot, and its caption."""
+    figure = Figure(figsize=_FIGURE_SIZE)
+    return figure, plot(figure.subplots(), analysis)
+
+
 def _figure(plot: Plot, analysis: Analysis) -> str:
     """One plot and its caption as HTML, with the image inside it."""
     with matplotlib.style.context(STYLE):
-        figure = Figure(figsize=_FIGURE_SIZE)
-        caption = plot(figure.subplots(), analysis)
+        figure, caption = _drawn(plot, analysis)
         picture = figure_html(figure, caption) if is_static() else _image(figure, caption)
     start = '<figure class="ruin-figure" style="margin:1em 0">'
     return f"{start}{picture}<figcaption>{caption}</figcaption></figure>"
 
 
-def _image(figure: Figure, alt: str) -> str:
-    """A bitmap, which survives e-mail, word processors and untrusted notebooks."""
+def _png(figure: Figure) -> bytes:
     png = io.BytesIO()
     figure.savefig(png, format="png", metadata={"Software": None})  # leaves out the version
-    source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+    return png.getvalue()
+
+
+def _image(figure: Figure, alt: str) -> str:
+    """A bitmap, which survives e-mail, word processors and untrusted notebooks."""
+    source = "data:image/png;base64," + base64.b64encode(_png(figure)).decode()
     return f'<img src="{source}" alt="{alt}" style="max-width:100%">'
 
 

@@ -31,6 +31,14 @@ def test_every_cell_was_executed_in_order_and_none_is_exempt(cells):
 
 
 @chapters
+def test_no_compared_output_holds_a_picture(cells):
+    """A picture's bytes depend on the processor, and nbval passes over only PNG and JPEG."""
+    for output in (output for cell in cells for output in cell.get("outputs", [])):
+        for kind, text in output.get("data", {}).items():
+            assert kind == "image/png" or not re.search("<img|<svg", str(text))
+
+
+@chapters
 def test_a_self_check_stands_alone_and_names_its_quantity_unit_and_hint(cells):
     for cell in cells:
         assert ("check_answer(" in cell.source) == tagged(cell, "self-check")
