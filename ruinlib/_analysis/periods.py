@@ -113,7 +113,8 @@ def period_numbers(dates: Array, unit: Unit) -> Array:
 def totals_by(amounts: Array, dates: Array, unit: Unit) -> tuple[Array, Array]:
     """The edges of the periods, and their totals. Period i runs from edge i up to edge i + 1."""
     totals = np.bincount(period_numbers(dates, unit), weights=amounts)
-    edges = dates.min().astype(_DATE_TYPES[unit]) + np.arange(totals.size + 1)
+    first = dates.min().astype(_DATE_TYPES[unit])
+    edges = (first.astype(np.int64) + np.arange(totals.size + 1)).astype(first.dtype)
     return edges.astype(_DATE_TYPES["day"]), totals
 
 
@@ -154,7 +155,7 @@ def _ends_were_observed(dates: Array, edges: Array) -> tuple[bool, bool]:
     """Whether the record covers enough of its first period, and of its last."""
     lengths = np.diff(edges)
     days_before = dates.min() - edges[0]
-    days_after = edges[-1] - (dates.max() + 1)
+    days_after = edges[-1] - (dates.max() + np.timedelta64(1, "D"))
     return (
         days_before <= _MOST_UNOBSERVED * lengths[0],
         days_after <= _MOST_UNOBSERVED * lengths[-1],

@@ -145,9 +145,8 @@ class EmbrechtsSchmidli(HorizonModel):
             stops=np.array([self._depth]),
         )
 
-    def _reaches(self, y: Array) -> bool:
+    def _reaches(self, equation: Volterra, y: Array) -> bool:
         """Whether the solution has gone far enough for its integrals beyond each y."""
-        equation = self._equation
         if not equation.values.size:
             return False
         masses = equation.panels.integral_beyond(equation.values, np.append(y, 0))
@@ -158,17 +157,17 @@ class EmbrechtsSchmidli(HorizonModel):
 
     def _ruin_for_ever(self, u: Array) -> Array:
         """psi, after extending the solution as far as these capitals need."""
+        # Read the cache once: threads that find it empty may each build an equation of their own.
         equation, y = self._equation, u + self._depth
         with equation.lock:
-            while not self._reaches(y):
+            while not self._reaches(equation, y):
                 equation.step()
                 if equation.values[-1] * equation.end > _RESCALE_ABOVE:
                     equation.rescale(1 / _RESCALE_ABOVE)
-            return self._share_beyond(y)
+            return self._share_beyond(equation, y)
 
-    def _share_beyond(self, y: Array) -> Array:
+    def _share_beyond(self, equation: Volterra, y: Array) -> Array:
         """The share of the solution's whole integral that lies beyond each y."""
-        equation = self._equation
         masses = equation.panels.integral_beyond(equation.values, np.append(y, 0))
         beyond, total = masses[:-1], masses[-1]
         lump = equation.factor  # the mass below the start, which grows like y ** power

@@ -201,8 +201,8 @@ def test_the_backtest_is_plain_bookkeeping_and_says_when_history_broke_the_capit
     backtest = result.backtest
     assert backtest["deepest_fall"] == {
         "size": pytest.approx(daily[1100:1400].sum()),
-        "from": str(START + 1100),
-        "to": str(START + 1399),
+        "from": str(START + np.timedelta64(1100, "D")),
+        "to": str(START + np.timedelta64(1399, "D")),
     }
     assert backtest["worst_year"]["fall"] == pytest.approx(daily[1095:1400].sum())
     assert sum(year["total"] for year in backtest["years"]) == pytest.approx(amounts.sum())

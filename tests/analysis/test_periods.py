@@ -5,7 +5,7 @@ from ruinlib._analysis.periods import calendar_of, period_totals
 
 
 def one_claim_a_day(first, last):
-    dates = np.arange(np.datetime64(first), np.datetime64(last) + 1)
+    dates = np.arange(np.datetime64(first), np.datetime64(last) + np.timedelta64(1, "D"))
     return period_totals(np.ones(dates.size), calendar_of(dates, "day"))
 
 

@@ -1,6 +1,8 @@
 """A model that four threads share gives the numbers that it gives to one."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from threading import Barrier
 
 import numpy as np
@@ -16,6 +18,14 @@ def coefficients(model, i):
 
 def ruin(model, i):
     return model.ruin_probability([1.5 + i, 2.0 + 30 * i])
+
+
+def ruin_in_time(model, i):
+    return model.ruin_probability([1.5 + i, 2.0 + 3 * i], horizon=2 + i)
+
+
+def with_interest():
+    return rl.EmbrechtsSchmidli(stats.lomax(2.5), premium=1, interest=0.1, borrowing=0.1)
 
 
 def simulated(model, i):
@@ -35,10 +45,29 @@ CASES = {
     ),
     "renewal": (lambda: rl.SparreAndersen(stats.gamma(1.5), stats.uniform(), loading=0.5), ruin),
     "trapping": (lambda: rl.GrowthFragmentation(stats.beta(11, 1), growth=1), ruin),
+    "poisson": (lambda: rl.CramerLundberg(stats.lomax(2.5), loading=0.2), ruin),
+    "interest": (with_interest, ruin),
     "stable": (lambda: rl.AggregatedAR1(1.5, stats.beta(1, 2), premium=1), simulated),
 }
+CASES |= {f"{name} in time": (make, ruin_in_time) for name, (make, _) in CASES.items()}
 
 
+@pytest.fixture(autouse=True)
+def _caches_without_a_lock(monkeypatch):
+    """Since Python 3.12, threads that find a cached property empty each compute their own."""
+
+    def get(self, instance, owner=None):
+        if instance is None:
+            return self
+        value = self.func(instance)
+        time.sleep(0.001)  # lets the other threads in
+        vars(instance)[self.attrname] = value
+        return value
+
+    monkeypatch.setattr(cached_property, "__get__", get)
+
+
+@pytest.mark.sweep(quick=9)
 @pytest.mark.parametrize("name", CASES)
 def test_four_threads_get_the_serial_numbers(name):
     make, compute = CASES[name]
@@ -51,4 +80,4 @@ def test_four_threads_get_the_serial_numbers(name):
 
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(from_a_thread, range(4)))
-    np.testing.assert_array_equal(results, [compute(alone, i) for i in range(4)])
+    np.testing.assert_allclose(results, [compute(alone, i) for i in range(4)], rtol=1e-12)
