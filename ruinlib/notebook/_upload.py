@@ -92,7 +92,7 @@ class Uploader:
         def update(change: object) -> None:
             if upload.value:
                 view.value = "<p>Working…</p>"
-                content = bytes(upload.value[0]["content"])
+                content = _content(upload.value)
                 columns = [box.value for box in boxes]
                 typed = {name: box.value for name, box in terms.items()}
                 view.value = self.answer(content, loading.value, *columns, **typed)
@@ -109,6 +109,12 @@ class Uploader:
         if is_static():  # a page has no kernel, so it shows only the text
             return {}
         return live_bundle(self.widget())
+
+
+def _content(files: Any) -> bytes:
+    """The uploaded file. ipywidgets 7 gives a dictionary of files, and version 8 a tuple."""
+    (file,) = files.values() if isinstance(files, dict) else files
+    return bytes(file["content"])
 
 
 def _items(text: str) -> list[str]:

@@ -33,8 +33,9 @@ def live_control(slider: Slider, redraw: Callable[[], None]) -> Control:
 
 
 def live_bundle(widget: Any) -> dict[str, Any]:
-    """A widget's display data, without its text, which changes from run to run."""
-    return {kind: data for kind, data in widget._repr_mimebundle_().items() if kind != "text/plain"}
+    """A widget's display data, in the protocol that ipywidgets 7 and 8 share."""
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    return {"application/vnd.jupyter.widget-view+json": view}
 
 
 def _redraw_button(redraw: Callable[[], None]) -> Control:

@@ -41,8 +41,8 @@ def live(slider):
     return live_control(slider, lambda: None)
 
 
-def test_a_live_slider_redraws_and_shows_a_sentence_where_there_is_no_answer():
-    slope, name, view = EXPLORER.widget().children
+def test_a_live_slider_redraws_and_shows_a_sentence_where_there_is_no_answer(shown_widget):
+    slope, name, view = shown_widget(EXPLORER).children
     first = view.value
     slope.index = 2
     assert "<svg" in view.value

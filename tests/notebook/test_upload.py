@@ -1,17 +1,28 @@
-import datetime
-
+import ipywidgets
 from scipy import stats
 
 from ruinlib.notebook import upload_claims
 
 
-def test_the_upload_widget_shows_a_report_or_the_reason():
+def choose_file(button, content):
+    """Send the button what the browser sends, which differs between ipywidgets 7 and 8."""
+    details = {"name": "a.csv", "type": "text/csv", "size": len(content)}
+    if ipywidgets.__version__.startswith("7."):
+        file = {"metadata": [details | {"lastModified": 0}], "data": [memoryview(content)]}
+        button.set_state(file | {"_counter": button._counter + 1})
+    else:
+        file = details | {"last_modified": 0, "content": memoryview(content)}
+        button.set_state({"value": [file]})
+
+
+def test_the_upload_widget_shows_a_report_or_the_reason(shown_widget):
     amounts = stats.lomax(2).rvs(800, random_state=1) + 1
     content = "Loss\n" + "".join(f"{amount:.6f}\n" for amount in amounts)
-    upload, _, amount, _, view = upload_claims().widget().children
-    details = {"name": "a.csv", "type": "", "size": 0, "last_modified": datetime.datetime.now()}
-    upload.value = (details | {"content": memoryview(content.encode())},)
+    upload, _, amount, _, view = shown_widget(upload_claims()).children
+    choose_file(upload, content.encode())
     assert "heavy" in view.value
+    choose_file(upload, b"Loss\n1\n2\n6000\n")
+    assert ">6,003" in view.value
     amount.value = "<b>"
     assert "&lt;b&gt;&#x27; matches no column" in view.value
 
