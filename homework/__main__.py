@@ -1,6 +1,7 @@
 """The commands behind `make homework` and `make grade`."""
 
 import argparse
+import io
 import math
 import sys
 from pathlib import Path
@@ -27,6 +28,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: list[str]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of some name
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     course = options.course.expanduser()
     try:

@@ -91,8 +91,8 @@ def _ask_runner(request: dict[str, Any], limits: Limits) -> list[dict[str, Any]]
         said, complaint = late.stdout or b"", b"It did not answer."
     except OSError as error:
         said, complaint = b"", str(error).encode()
-    *lines, _ = said.split(b"\n")  # the last may be cut short
-    if not lines or lines[0] != b'{"started": true}':
+    *lines, _ = said.split(b"\n")  # the last may be cut short. On Windows each ends in b"\r"
+    if not lines or lines[0].strip() != b'{"started": true}':
         raise CourseError(
             "Python could not be started for the students' code, so no mark was changed. "
             f"Check SANDBOX, if you gave one.\n{complaint.decode(errors='replace')[-2000:]}"

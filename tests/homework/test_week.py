@@ -1,8 +1,10 @@
 """A homework from setting to marks. All the students are placeholders."""
 
 import csv
+import io
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -261,6 +263,26 @@ def test_a_renamed_copy_does_not_displace_the_students_own_notebook(week):
     os.utime(own, (0, 0))
     found, strays = find_files(load(week.folder), week.folder)
     assert (list(found.values()), strays) == ([[own, copy]], [])
+
+
+def test_marking_works_with_the_line_ends_and_the_encoding_of_windows(tmp_path, monkeypatch):
+    """The runner's lines end in CR LF, and the lecturer's output is in cp1252."""
+    course = tmp_path / "course"
+    (tmp_path / "class.csv").write_text("Name;ID\nStudent One;001\nŁucja Absent;002\n", "utf-8")
+    output = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", output)
+    where = [f"--course={course}", "--homework=week"]
+    main(["set", f"--roster={tmp_path / 'class.csv'}", "--chapters=classical:1", *where])
+    week = Week(course)
+    week.hand_in("001", week.solved("001"))
+
+    as_on_windows = (
+        "import runpy, sys; sys.stdout.reconfigure(newline='\\r\\n'); "
+        "runpy.run_path(sys.argv[-1], run_name='__main__')"
+    )
+    main(["grade", *where, f"--sandbox={shlex.join([sys.executable, '-c', as_on_windows])}"])
+    assert b"\\u0141ucja-Absent" in output.buffer.getvalue()
+    assert "Correct." in week.file("feedback", "001", ".html").read_text("utf-8")
 
 
 def test_a_sandbox_that_does_not_start_changes_no_mark(week):
