@@ -1,5 +1,6 @@
-"""Make pages that need neither a kernel nor a network."""
+"""Make pages that any web host can serve, with neither a kernel nor a network."""
 
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -17,6 +18,13 @@ def _drop_thebe(
     ]
 
 
+def _write_nojekyll(app: Sphinx, error: Exception | None) -> None:
+    """Without this file, GitHub Pages hides the folders that start with an underscore."""
+    if not error and app.builder.format == "html":
+        Path(app.outdir, ".nojekyll").touch()
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _write_nojekyll)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

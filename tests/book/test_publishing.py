@@ -19,7 +19,7 @@ from sphinx.errors import ConfigError
 import ruinlib
 
 ROOT = Path(__file__).parents[2]
-OURS = ["downloads", "repository_links"]
+OURS = ["downloads", "repository_links", "static_site"]
 
 
 def build(root, site="", **repository):
@@ -81,6 +81,11 @@ def test_with_no_repository_no_link_leaves_the_site(plain):
     for name in ("index", "one", "running"):
         assert outside_links(plain, name) == set()
         assert not re.search(r"Colab|Binder|theory\.pdf", page(plain, name))
+
+
+@pytest.mark.slow
+def test_the_site_tells_github_pages_to_serve_every_folder(plain):
+    assert (plain / "_build/html/.nojekyll").is_file()
 
 
 @pytest.mark.slow
