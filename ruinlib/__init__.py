@@ -7,7 +7,7 @@ need not wait for SciPy.
 
 import typing as _typing
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ARMA",

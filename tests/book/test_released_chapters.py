@@ -1,4 +1,7 @@
-"""Chapters that readers have downloaded keep running on today's library."""
+"""Chapters that readers have downloaded keep running on today's library.
+
+`released` has a folder for each release, named for its commit, with the code of its chapters.
+"""
 
 from pathlib import Path
 
@@ -6,14 +9,14 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-RELEASED = sorted(Path(__file__).with_name("released").glob("*.ipynb"))
+RELEASED = sorted(Path(__file__).with_name("released").glob("*/*.ipynb"))
+QUICK = "3f8890f/classical.ipynb"
 CASES = [
-    path if path.stem == "classical" else pytest.param(path, marks=pytest.mark.slow)
-    for path in RELEASED
+    path if path.match(QUICK) else pytest.param(path, marks=pytest.mark.slow) for path in RELEASED
 ]
 
 
-@pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", CASES, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_released_chapter_runs_and_its_answers_are_still_right(path, tmp_path):
     notebook = nbformat.read(path, 4)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
@@ -22,6 +25,6 @@ def test_a_released_chapter_runs_and_its_answers_are_still_right(path, tmp_path)
     checks = sum("check_answer(" in cell.source for cell in notebook.cells)
     assert printed.count("Correct.") == checks > 0
     complaints = [output.text for output in outputs if output.get("name") == "stderr"]
-    if path.stem == "case-study":  # the Danish losses of 1980 are larger than the later ones
+    if path.match("3d750f9/case-study.ipynb"):  # the losses of 1980 are larger than later ones
         assert "RuinWarning: The level seems to shift" in complaints.pop()
     assert complaints == []

@@ -1,7 +1,7 @@
 """Programs written against a release keep working.
 
-`interface.json` is the released interface, as `describe` gave it. Entries may be added to
-it at a release, by running this file. None may be changed or removed.
+`interfaces` has a file for each release, named for its commit, as `describe` gave it. Run this
+file with the commit's name to add one. None may be changed or removed.
 """
 
 import contextlib
@@ -10,7 +10,9 @@ import inspect
 import io
 import json
 import re
+import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,8 @@ import ruinlib
 import ruinlib.notebook
 from ruinlib.__main__ import main
 
-PINNED = Path(__file__).with_name("interface.json")
+PINNED = Path(__file__).with_name("interfaces")
+releases = pytest.mark.parametrize("release", sorted(path.stem for path in PINNED.iterdir()))
 MADE_BY_THE_LIBRARY = {"Analysis", "Claims", "FittedGrowthFragmentation", "TailDiagnosis"}
 
 
@@ -59,10 +62,21 @@ def printed(*argv):
     return out.getvalue()
 
 
+def keys_within(value, prefix=""):
+    """The keys at every depth, such as "backtest.years.total"."""
+    if isinstance(value, list):
+        return {key for item in value for key in keys_within(item, prefix)}
+    items = value.items() if isinstance(value, dict) else []
+    return {
+        key for name, v in items for key in [prefix + name, *keys_within(v, f"{prefix}{name}.")]
+    }
+
+
+@cache
 def json_keys():
     """From a file that fills every part of the result."""
     rng = np.random.default_rng(0)
-    dates = np.datetime64("2010-01-01") + np.sort(rng.integers(3650, size=80))
+    dates = np.datetime64("2010-01-01") + np.sort(rng.integers(3650, size=80)).astype("m8[D]")
     rows = (f"{date},{rng.exponential(100):.2f}" for date in dates)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "claims.csv")
@@ -70,8 +84,7 @@ def json_keys():
         result = json.loads(
             printed("analyze", str(path), "--loading", "4", "--limit", "200", "--json")
         )
-    nested = {key: value for key, value in result.items() if isinstance(value, dict)}
-    return [*result, *(f"{key}.{inner}" for key in nested for inner in nested[key])]
+    return sorted(keys_within(result))
 
 
 def result_attributes():
@@ -121,20 +134,22 @@ def breaks(old, new):
     return problems
 
 
-def pinned(part):
-    return json.loads(PINNED.read_text("utf-8"))[part]
+def pinned(release, part):
+    return json.loads((PINNED / f"{release}.json").read_text("utf-8"))[part]
 
 
-def test_every_released_name_takes_its_released_arguments():
-    then, now = pinned("names"), public_names()
+@releases
+def test_every_released_name_takes_its_released_arguments(release):
+    then, now = pinned(release, "names"), public_names()
     assert sorted(then.keys() - now.keys()) == []
     problems = {name: breaks(old, now[name]) for name, old in then.items() if old is not None}
     assert {name: found for name, found in problems.items() if found} == {}
 
 
+@releases
 @pytest.mark.parametrize("part", LISTS)
-def test_nothing_released_is_missing(part):
-    assert set(pinned(part)) <= set(LISTS[part]())
+def test_nothing_released_is_missing(release, part):
+    assert set(pinned(release, part)) <= set(LISTS[part]())
 
 
 @pytest.mark.parametrize(
@@ -154,4 +169,5 @@ def test_what_counts_as_a_break(new, is_a_break):
 
 
 if __name__ == "__main__":
-    PINNED.write_text(json.dumps(describe(), indent=1) + "\n", "utf-8")
+    with open(PINNED / f"{sys.argv[1]}.json", "x", encoding="utf-8") as file:
+        print(json.dumps(describe(), indent=1), file=file)
