@@ -21,9 +21,9 @@ from scipy import fft
 
 from .._foundations.checks import Array
 from .._foundations.laws import Law, retained
+from .._foundations.laws.span import REMAINDER, common_step, likely_values
 from .inversion import Answer, Solver, bands
 from .lattice import renew
-from .renewal import REMAINDER, common_step, likely_values
 
 _CELLS_PER_WAIT = 6  # on the coarsest of three grids, which together give four or five digits
 _FEWEST_CELLS = 512  # in the band of horizons, likewise

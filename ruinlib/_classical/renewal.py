@@ -12,6 +12,7 @@ import numpy as np
 from .._foundations.checks import Array
 from .._foundations.errors import warn
 from .._foundations.laws import Law
+from .._foundations.laws.span import REMAINDER, common_step, likely_values
 from .._foundations.panels import Function
 from .lattice import flattening, lattice_ruin, solve, step_for
 from .phases import warn_if_lost_in_rounding
@@ -29,10 +30,6 @@ _LOST_PROFIT = 3e-4  # likewise: psi moves by up to 1 / e of the share of the pr
 _COARSE_STEP = 0.2  # of a mean claim: beyond this the lattice visibly widens the claims
 _FFT_NOISE = 1e-13  # relative to the largest value
 _SETTLED = 10  # largest ladder heights, past which psi falls at the adjustment coefficient
-
-_LOG_NEGLIGIBLE = -40  # of the mass of an atom, which then need not fit on the lattice
-_FINEST_SHARE = 1e-6  # of the largest value: no finer common step would fit
-REMAINDER = 1e-9  # relative: what is left over by rounding, and not by the values
 
 
 def renewal_ruin(claims: Law, waits: Law, premium: float, root: float | None) -> Function:
@@ -102,23 +99,6 @@ def _money_step(claims: Law, waits: Law, premium: float) -> float:
     if not (claims.discrete and waits.discrete):
         return 0.0
     return common_step(np.append(likely_values(claims), premium * likely_values(waits)))
-
-
-def common_step(amounts: Array) -> float:
-    """The largest number of which all the amounts are multiples, or 0 if there is none."""
-    step = 0.0
-    for amount in amounts:
-        while amount > REMAINDER * amounts.max():  # Euclid's algorithm
-            step, amount = amount, abs(math.remainder(step, amount))
-        if 0 < step < _FINEST_SHARE * amounts.max():
-            return 0.0
-    return step
-
-
-def likely_values(law: Law) -> Array:
-    """The atoms of a discrete law whose mass is not negligible."""
-    values, log_masses = law.rule
-    return values[log_masses > _LOG_NEGLIGIBLE]
 
 
 def _tabulate(ladder: LadderTail, step: float, is_exact: bool) -> tuple[Array, Array]:

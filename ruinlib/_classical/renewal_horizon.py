@@ -12,10 +12,10 @@ import numpy as np
 
 from .._foundations.checks import Array
 from .._foundations.laws import Law
+from .._foundations.laws.span import REMAINDER, common_step, likely_values
 from .first_claim import SCHEDULE, FirstClaim, System
 from .galerkin import Shift
 from .inversion import REMEMBERED, Answer, Band
-from .renewal import REMAINDER, common_step, likely_values
 from .ripple import Ripple
 from .transform import TailTransform, tail_edges
 

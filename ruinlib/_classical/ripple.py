@@ -20,8 +20,8 @@ import numpy as np
 
 from .._foundations.checks import TINY, Array
 from .._foundations.laws import Law
+from .._foundations.laws.span import common_step, likely_values
 from .inversion import Schedule
-from .renewal import common_step, likely_values
 from .transform import TailTransform
 
 _SMOOTH = 30  # common amounts in a mean claim, from which the ripple is under 1e-4 of psi

@@ -1,4 +1,4 @@
-"""The ruin probabilities and capitals of a dependent model, with their warnings and refusals."""
+"""The ruin probabilities and capitals of a dependent model, with their warnings."""
 
 import math
 from abc import abstractmethod
@@ -7,115 +7,130 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._foundations.checks import TINY, Array, Values, non_negative, numbers, plain
+from .._foundations.checks import Array, Values, non_negative, numbers, plain
 from .._foundations.errors import NoCoefficientError, warn
-from .._foundations.estimate import Estimate, Probability
+from .._foundations.estimate import Estimate, Probability, frequency
+from .._foundations.laws.span import REMAINDER
 from .._foundations.panels import Function
 from .._foundations.periods import PeriodModel
+from .._foundations.progress import shows_progress
 from .._foundations.roots import capital_for
-from .ruin.noise import Jumps
-from .ruin.records import DOUBTFUL, Curve
-from .ruin.solver import SMALLEST, Coefficient, Solver
-from .ruin.steering import Steering
+from .method import SMALLEST, Method, Result
 
 
-class SteeredModel(PeriodModel):
-    """A model in periods whose ruin comes from the change of measure in `ruin`."""
-
-    @abstractmethod
-    def _cgf(self, t: float, r: int | None) -> float:
-        """c_r(t), at a t other than 0. The block length None stands for the limit."""
+class DependentModel(PeriodModel):
+    """A model in periods whose ruin comes from a `Method`."""
 
     @abstractmethod
     def _root(self, r: int | None) -> float:
-        """The positive zero of `_cgf`."""
-
-    @abstractmethod
-    def _steering(self, jumps: Jumps | None, horizon: int) -> Steering:
-        """The model, prepared for paths of this length."""
+        """The positive zero of c_r. The block length None stands for the limit."""
 
     @property
     @abstractmethod
-    def _has_big_jumps(self) -> bool:
-        """Whether a heavy tail can cause a large loss."""
+    def _method(self) -> Method:
+        """The one that suits the model. It keeps its work."""
+
+    @property
+    @abstractmethod
+    def _period(self) -> float:
+        """The period of psi(u) exp(w u) far out, or 0 if that has a limit."""
+
+    @abstractmethod
+    def _siegmund(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
+        """Ultimate ruin from tilted paths, given that w^d exists."""
 
     @cached_property
-    def _ruin_solver(self) -> Solver:
-        return Solver(
-            self._steering, self._coefficient, self._money_unit, heavy=self._has_big_jumps
-        )
-
-    def _coefficient(self) -> Coefficient | None:
-        if self._has_big_jumps or self._is_doomed:
-            return None
+    def _coefficient(self) -> float:
+        """w^d, or 0 if there is none or it cannot be computed."""
         try:
-            w = self._root(None)
-            return Coefficient(w, self._cgf(w / 2, None))
-        except ValueError:  # there is none, or it could not be computed. The epochs need none
-            return None
+            return self._root(None)
+        except ValueError:
+            return 0.0
 
-    def _require_an_answer(self, horizon: float) -> None:
-        """For ever, ruin needs a coefficient, unless the loss is bounded and so settles."""
-        if horizon < math.inf or self._ruin_solver.coefficient is not None:
-            return
-        instead = (
-            "So ruin for ever cannot be computed. Ask for a finite horizon, as in horizon=100."
-        )
-        if self._has_big_jumps:
-            raise NoCoefficientError("heavy tail", instead)
-        try:
-            self._root(None)
-        except NoCoefficientError as error:
-            if error.condition == "m.g.f. ends":
-                raise NoCoefficientError(error.condition, instead, error.decay_rate) from None
-        except ValueError as error:
-            raise ValueError(f"{error} {instead}") from None
+    def _solve(self, u: Array, horizons: Array, target: float | None = None) -> Result:
+        """Far out, ultimate ruin is continued at the rate w^d."""
+        w = self._coefficient if horizons[0] == math.inf else 0.0
+        start, error = self._method.settled(w, self._period, u.max()) if w else (math.inf, 0.0)
+        is_far = u > start
+        nearer = np.where(is_far, self._same_phase(u, start), u)
+        values, errors = self._method.ruin(nearer, horizons, w, None if is_far.any() else target)
+        factors = np.exp(-w * (u - nearer))
+        return factors * values, factors * (errors + is_far * error * values)
+
+    def _same_phase(self, u: Array, start: float) -> Array:
+        """The capitals next to `start` that differ from `u` by a whole number of periods."""
+        if not self._period or math.isinf(start):
+            return np.full(u.shape, start)
+        return u - self._period * np.ceil((u - start) / self._period).clip(max=u // self._period)
 
     def _ruin_curve(self, horizon: float) -> Function:
         return lambda u: self._ruin_by(u, np.full(u.size, horizon))
 
     def _ruin_by(self, u: Array, horizons: Array) -> Array:
-        values, variances = np.empty((2, u.size))
-        for horizon in np.unique(horizons):
-            self._require_an_answer(horizon)
-            here = horizons == horizon
-            curve = self._ruin_solver.ruin(self._past_ties(u[here]), horizon)
-            values[here], variances[here] = curve.values, curve.variances
-        _warn_if_rough(Curve(u, values, variances))
+        values, errors = self._solve(self._past_ties(u), horizons)
+        self._warn_if_rough(errors / np.maximum(values, SMALLEST))
         return values
 
     def _required_capital(self, target: ArrayLike, horizon: float) -> Values:
-        """The search makes no allowance for ties, so it finds a jump at its very place."""
-        self._require_an_answer(horizon)
-        least = numbers("target", target).min(initial=1)
+        targets = numbers("target", target)
+        capitals = [self._capital(level, horizon) for level in targets.flat]
+        return plain(np.reshape(capitals, targets.shape))
 
-        def ruin(u: ArrayLike) -> Curve:
-            return self._ruin_solver.ruin(np.ravel(u), horizon, enough=least)
+    def _capital(self, target: float, horizon: float) -> float:
+        def ruin(u: float, target: float | None = target) -> tuple[float, float]:
+            values, errors = self._solve(np.array([u]), np.array([horizon]), target)
+            return values[0] / (1 + REMAINDER), errors[0]  # so that a tie meets the target
 
-        capitals = capital_for(lambda u: float(ruin(u).values[0]), target, self._money_unit)
-        if np.size(capitals):
-            _warn_if_rough(ruin(self._past_ties(np.ravel(capitals))), floor=max(least, SMALLEST))
-        if least < SMALLEST and not self._ruin_solver.goes_on(horizon):
-            warn(
-                f"This ruin probability is computed to 1% only down to {SMALLEST:g}, so the "
-                "capital for a smaller target may be wrong. Ask for a larger target."
+        capital = capital_for(lambda u: ruin(u)[0], target, self._money_unit)
+        if span := self._method.span:
+            capital = round(capital / span) * span
+
+        # Where psi is steep or jumps, the capital can be accurate although psi is not.
+        value, error = ruin(float(self._past_ties(np.array(capital))))
+        if error > self._method.accuracy * value:
+            (above, error_above), (below, error_below) = (
+                ruin(capital * (1 + sign * self._method.accuracy)) for sign in (-1, 1)
             )
-        return capitals
+            if below + error_below > target or (capital and above - error_above < target):
+                self._warn_if_rough(np.array(error / target))
+        return capital
+
+    def _warn_if_rough(self, relative_errors: Array) -> None:
+        error = relative_errors.max(initial=0)
+        if not error <= self._method.accuracy:
+            size = f"{error:.1%} of its value" if error < 1 else "more than its value"
+            warn(
+                f"The ruin probability may be off by {size}, since a more accurate one would take "
+                "too long. Check it with simulate_ruin. A nearer horizon, longer periods, or "
+                "amounts that are rounded to a common unit may help."
+            )
 
     def _simulate_for_ever(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
         if self._is_doomed:
             return Probability(plain(np.ones(u.shape)), plain(np.zeros(u.shape)))
-        self._require_an_answer(math.inf)
-        curve = self._ruin_solver.simulate(self._past_ties(u.ravel()), n_paths, rng)
-        values, errors = np.minimum(curve.values, 1), np.sqrt(curve.variances)
-        return Probability(plain(values.reshape(u.shape)), plain(errors.reshape(u.shape)))
+        try:
+            self._root(None)
+        except NoCoefficientError as error:
+            if error.condition != "no possible loss":
+                instead = "Ask for a finite horizon, as in horizon=100, or use ruin_probability."
+                raise NoCoefficientError(error.condition, instead, error.decay_rate) from None
+            # The loss is bounded, so plain paths need go on only until nearly all ruin has come.
+            ultimate, horizon = self.ruin_probability(u), 16
+            while (self.ruin_probability(u, horizon=horizon) < 0.999 * ultimate - SMALLEST).any():
+                horizon *= 2
+            ruined = self._count_ruined(u.ravel(), 2 * horizon, n_paths, rng)
+            return frequency(ruined.reshape(u.shape), n_paths)
+        found = self._siegmund(self._past_ties(u.ravel()), n_paths, rng)
+        values, errors = np.reshape([np.minimum(found.value, 1), found.stderr], (2, *u.shape))
+        return Probability(plain(values), plain(errors))
 
+    @shows_progress
     def ruin_asymptote(self, u: ArrayLike) -> Values:
         """Return ``C exp(-w^d u)``, which the probability of ruin approaches as `u` grows.
 
         C is the value at ``u = 0``. Under dependence it can exceed 1, and then Lundberg's
-        inequality fails, so the result is not cut off at 1. If the losses lie on a lattice, `u`
-        is first rounded down to it.
+        inequality fails, so the result is not cut off at 1. If the losses lie on a lattice, C is
+        a periodic function of `u`, which gives the asymptote the same steps as the probability.
 
         Parameters
         ----------
@@ -125,7 +140,7 @@ class SteeredModel(PeriodModel):
         Returns
         -------
         float or ndarray
-            The asymptote at each capital. C is found to about 1%.
+            The asymptote at each capital, as accurate as `ruin_probability`.
 
         Raises
         ------
@@ -137,7 +152,7 @@ class SteeredModel(PeriodModel):
         Warns
         -----
         RuinWarning
-            If ``psi(u) exp(w^d u)`` has not settled where psi is 1e-9.
+            If ``psi(u) exp(w^d u)`` has not settled as far out as it can be computed.
 
         Examples
         --------
@@ -145,25 +160,13 @@ class SteeredModel(PeriodModel):
         1.4
         """
         capitals = non_negative("u", u)
-        w = self._root(None)
-        for_ever = self._ruin_solver.for_ever
-        factors = for_ever.far_factors()
-        if for_ever.unsteadiness() > DOUBTFUL:
+        w = self._coefficient or self._root(None)
+        start, error = self._method.settled(w, self._period, math.inf)
+        far = self._same_phase(self._past_ties(capitals.ravel()), start)
+        values, errors = self._method.ruin(far, np.full(far.size, math.inf), w)
+        if error > 0.01 or (errors > 0.01 * values).any():
             warn(
                 "psi(u) exp(w u) has not settled as far out as it can be computed, so C may be "
                 "off by several per cent, or more. Use ruin_probability."
             )
-        _warn_if_rough(factors, floor=TINY)
-        if for_ever.span:
-            capitals = np.floor(self._past_ties(capitals) / for_ever.span) * for_ever.span
-        return plain(factors.values.mean() * np.exp(-w * capitals))
-
-
-def _warn_if_rough(curve: Curve, floor: float = SMALLEST) -> None:
-    error = curve.errors(floor).max()
-    if error > DOUBTFUL:
-        warn(
-            f"This ruin probability has a standard error of {error:.1%} (relative), since the "
-            "paths that it needs would take too long. Allow for that error, or shorten the paths: "
-            "ask for a nearer horizon, or model longer periods."
-        )
+        return plain(np.reshape(values * np.exp(w * (far - capitals.ravel())), capitals.shape))

@@ -17,13 +17,20 @@ import numpy as np
 from scipy.signal import lfilter, unit_impulse
 
 from .._foundations.checks import Array, numbers, store
+from .._foundations.errors import NoCoefficientError
+from .._foundations.estimate import Estimate
 from .._foundations.laws import Law, LawLike, as_law
 from .._foundations.replication import batches
 from .._foundations.roots import lundberg_root
+from .autoregression import Autoregression
+from .cells import Cells
+from .discretisation import atoms, median, span_of, width
+from .extrapolation import Extrapolation
+from .importance_sampling import ImportanceSampling
+from .method import CLEARLY, SMALLEST, Method, Result
+from .mixture import Linear
+from .modulation import Modulation
 from .process import Process
-from .ruin.cells import Cells, cells_of
-from .ruin.noise import Jumps
-from .ruin.steer_arma import ARMASteering
 
 _UNIT_CIRCLE = 1 - 1e-12  # a computed root of this modulus may be 1 but for rounding
 
@@ -31,6 +38,7 @@ _UNIT_CIRCLE = 1 - 1e-12  # a computed root of this modulus may be 1 but for rou
 _DECAY = 38  # exp(-38) = 3e-17 is below the rounding error of the first term
 _DECAY_PER_ROOT = 4  # a margin, not derived: each repeated root slows the decay by a power of lag
 _LONGEST_MEMORY = 5 * 10**7  # terms of the response, which then takes 400 MB
+_FADED = 2e-4  # the share of the response's variance that importance sampling may leave out
 
 # Rounding must not carry t * weight over the end of the innovation's domain.
 _JUST_UNDER = 1 - 1e-13  # shrinks running sums, which can pass the gain by their rounding alone
@@ -63,9 +71,10 @@ class ARMA(Process):
     Otherwise `adjustment_coefficient` raises `NoCoefficientError`, whose
     ``decay_rate`` is the true rate.
 
-    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
-    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
-    some seconds, and the model keeps the work.
+    Up to the order (1, 1), ruin comes from a backward recursion. It is exact if all increments
+    are multiples of one unit, and otherwise its relative error is below 0.1% down to 1e-9. Higher
+    orders use importance sampling on a fixed random stream, which is accurate to 1% and cannot
+    give ultimate ruin under a heavy tail. A result that may miss its accuracy draws a warning.
 
     Examples
     --------
@@ -211,15 +220,79 @@ class ARMA(Process):
         return (self._gain != 0 and lowest < highest) or is_unbounded
 
     @property
-    def _has_big_jumps(self) -> bool:
-        return self._edge(self._extreme_weights()) == 0
+    def _centre(self) -> float:
+        """The mean innovation, unless a heavy tail draws that far from the typical ones."""
+        typical, spread = median(self._law), self._law.spread
+        return typical + float(np.nan_to_num(self._law.mean - typical).clip(-spread, spread))
+
+    @property
+    def _span(self) -> float:
+        return 0.0 if any(self.ar) else span_of(np.outer(atoms(self._law), self._ma_polynomial))
 
     @cached_property
-    def _cells(self) -> Cells:
-        return cells_of(self._law)
+    def _period(self) -> float:
+        return abs(self._gain) * span_of(atoms(self._law))
 
-    def _steering(self, jumps: Jumps | None, horizon: int) -> ARMASteering:
-        return ARMASteering(self.ar, self.ma, self._running_sums(), self._cells, jumps, horizon)
+    @cached_property
+    def _method(self) -> Method:
+        (a, *later_ar), (b, *later_ma) = self.ar or [0.0], self.ma or [0.0]
+        if any(later_ar) or any(later_ma):
+            return self._sampling
+        if a == -b:  # the two cancel, or are both 0
+            return Extrapolation(Modulation(np.ones((1, 1)), [self._law]))
+        model = Autoregression(
+            lambda z: a * z,
+            self._law,
+            centre=self._centre / (1 - a),
+            unit=width(self._law) / math.sqrt(1 - a * a),
+            peak=max(1, 1 + a + b, self._gain),
+            ma=b,
+        )
+        model.span = self._span
+        return Extrapolation(model)
+
+    @cached_property
+    def _sampling(self) -> ImportanceSampling:
+        has_heavy_tail = 0 in self._law.domain
+        remainders = np.cumsum(abs(self._response[::-1]) ** (1 if has_heavy_tail else 2))
+        memory = max(np.count_nonzero(remainders > _FADED * remainders[-1]), len(self.ma) + 1)
+        cells, centre = Cells.of(self._law), self._centre
+        if not has_heavy_tail:
+            centre = self._law.mean
+        model = Linear(
+            np.append(self._ma_polynomial, 0),  # so that the filter has a state
+            self._ar_polynomial,
+            cells._replace(centres=cells.centres - centre),
+            spread=width(self._law),
+            drift=self._gain * centre,
+            sums=np.append(self._running_sums()[:memory], self._gain),
+            coefficient=self._coefficient,
+            is_heavy=has_heavy_tail,
+        )
+        return ImportanceSampling(model, self._span)
+
+    def _solve(self, u: Array, horizons: Array, target: float | None = None) -> Result:
+        """Importance sampling also serves where the recursion cannot match its accuracy."""
+        can_sample = horizons[0] < math.inf or self._edge(self._extreme_weights()) > 0
+        is_sampled = isinstance(self._method, ImportanceSampling)
+        if not can_sample and (is_sampled or math.isnan(self._mean)):
+            raise NoCoefficientError(
+                "heavy tail",
+                "Ultimate ruin can then be computed only up to the order (1, 1), and with a mean. "
+                "Ask for a finite horizon, as in horizon=100.",
+            )
+        values, errors = super()._solve(u, horizons, target)
+        is_rough = errors > ImportanceSampling.accuracy * np.maximum(values, SMALLEST)
+        is_rough &= target is None or abs(values - target) < CLEARLY * errors
+        if can_sample and not is_sampled and is_rough.any():
+            sampled = self._sampling.ruin(u[is_rough], horizons[is_rough], 0.0, target)
+            is_better = sampled[1] < errors[is_rough]
+            here = np.flatnonzero(is_rough)[is_better]
+            values[here], errors[here] = np.array(sampled)[:, is_better]
+        return values, errors
+
+    def _siegmund(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
+        return Estimate(*self._sampling.simulate(u, n_paths, rng))
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
         warm_up = self._response.size - 1  # after this, the start from rest is forgotten

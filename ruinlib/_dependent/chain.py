@@ -1,4 +1,4 @@
-"""A finite Markov chain: its checks, its stationary law, and its simulation."""
+"""A finite Markov chain: its checks, its stationary distribution, and its simulation."""
 
 from bisect import bisect
 
@@ -9,7 +9,9 @@ from scipy.sparse.csgraph import connected_components
 from .._foundations.checks import Array, non_negative
 
 _ROW_SUM_TOLERANCE = 1e-9  # lets rounding pass, but not 0.333 typed for a third
-_LEAST_PROBABILITY = 1e-300  # rounding can leave a rare state at or below 0, which has no log
+_SQUARINGS = 64  # which reach further than any horizon
+_FORGOTTEN = 1e-12  # a difference between the rows of a power of P: the start no longer matters
+_UNDERFLOW = 1e-150
 _FEW_PATHS = 30  # plain Python beats NumPy on fewer paths than about this
 
 
@@ -29,11 +31,16 @@ def checked_transition(transition: ArrayLike) -> Array:
     return matrix
 
 
-def stationary_law(transition: Array) -> Array:
-    """The pi with pi P = pi and a sum of 1. Together these say pi (I - P + ones) = ones."""
-    size = len(transition)
-    system = np.eye(size) - transition + 1
-    return np.asarray(np.linalg.solve(system.T, np.ones(size)).clip(_LEAST_PROBABILITY))
+def stationary_distribution(transition: Array) -> Array:
+    """The pi with pi P = pi, by squaring P, so that a rare state keeps its digits."""
+    power = transition + np.eye(len(transition)) / 8  # a chain that may pause is not periodic
+    for _ in range(_SQUARINGS):
+        power /= power.sum(axis=1, keepdims=True)
+        if np.ptp(power, axis=0).sum() < _FORGOTTEN:
+            break
+        power[abs(power) < _UNDERFLOW] = 0  # the processor is slow with subnormal numbers
+        power = power @ power
+    return power.mean(axis=0) @ power
 
 
 def sample_states(

@@ -10,6 +10,7 @@ Below, M is the m.g.f. of one claim at t, and an m.g.f.'s *excess* is its value 
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import ClassVar
@@ -18,16 +19,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._foundations.checks import Array, number, store
-from .._foundations.laws import Law, LawLike, as_positive_law
+from .._foundations.estimate import Estimate
+from .._foundations.laws import Law, LawLike, Sampler, as_positive_law
 from .._foundations.roots import lundberg_root
+from .count_chains import CountChain, RecurringOnce, Thinning
+from .extrapolation import Extrapolation
 from .process import Process
-from .ruin.cells import cells_of
-from .ruin.noise import Jumps
-from .ruin.steer_counts import ClaimTotals, Counts, CountSteering
+from .siegmund import siegmund
 
 _CLAIMS_AT_ONCE = 2**20  # 8 MB of amounts at a time, however many claims a period has
 _LARGEST_LOG_MGF = 300  # a larger M counts as infinite: M**2 overflows once log M passes 354
 _GUESS = 0.1  # over the mean claim: near the root for a loading of a tenth. It only starts a search
+
+# The mean of the Poisson state k; the z for which ruin far out is proportional to z**k; and a
+# function that draws the next states and their periods' numbers of claims.
+TiltedCounts = tuple[float, float, Callable[[Array], tuple[Array, Array]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +46,7 @@ class _CountModel(Process):
     thinning: float
     premium: float
     _law: Law = field(init=False, repr=False)
-    _recurs_again: ClassVar[bool]  # whether a claim that has recurred can do so once more
+    _chain: ClassVar[type[CountChain]]
 
     def __post_init__(self) -> None:
         store(
@@ -58,6 +64,10 @@ class _CountModel(Process):
     @abstractmethod
     def _growth(self, excess: float, r: int | None) -> float:
         """The claims' part of c_r(t) per unit of mean count, given the excess M - 1."""
+
+    @abstractmethod
+    def _tilted_counts(self, mgf: float, rng: np.random.Generator) -> TiltedCounts:
+        """The counts after the tilt by w^d, at which one claim has this m.g.f."""
 
     def _cgf(self, t: float, r: int | None) -> float:
         log_mgf = float(self._law.cgf(t))
@@ -82,34 +92,47 @@ class _CountModel(Process):
     def _is_doomed(self) -> bool:
         return self.mean_count * self._law.mean >= self.premium
 
-    @property
-    def _has_big_jumps(self) -> bool:
-        return self._law.has_heavy_tail
-
     @cached_property
-    def _totals(self) -> ClaimTotals:
-        return ClaimTotals(cells_of(self._law))
+    def _method(self) -> Extrapolation:
+        return Extrapolation(self._chain(self._law, self.mean_count, self.thinning, self.premium))
 
-    def _steering(self, jumps: Jumps | None, horizon: int) -> CountSteering:
-        counts = Counts(self.mean_count, self.thinning, self.premium, self._recurs_again)
-        return CountSteering(counts, self._totals, jumps, horizon)
+    @property
+    def _period(self) -> float:
+        return self._method.span
+
+    def _siegmund(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
+        w = self._coefficient
+        mean_state, z, counts = self._tilted_counts(math.exp(self._law.cgf(w)), rng)
+        claims = self._law.tilted(w)
+
+        def start(n: int) -> tuple[Array, Array]:
+            states = rng.poisson(mean_state * z, n)
+            return states, mean_state * (z - 1) - states * math.log(z)
+
+        def step(states: Array) -> tuple[Array, Array, Array]:
+            following, n_claims = counts(states)
+            x = _total_claims(claims, n_claims, rng) - self.premium
+            return following, x, (states - following) * math.log(z) - w * x
+
+        return siegmund(start, step, u, n_paths)
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
         counts = self._counts(n_paths, n, rng)
-        totals = self._total_claims(counts.ravel(), rng)
+        totals = _total_claims(self._law.sample, counts.ravel(), rng)
         return totals.reshape(n_paths, n) - self.premium
 
-    def _total_claims(self, counts: NDArray[np.int64], rng: np.random.Generator) -> Array:
-        """For each period, the sum of as many claims as its count. They are drawn in batches."""
-        claims_so_far = np.cumsum(counts)
-        totals = np.zeros(counts.size)
-        for drawn in range(0, int(claims_so_far[-1]), _CLAIMS_AT_ONCE):
-            batch_so_far = np.clip(claims_so_far - drawn, 0, _CLAIMS_AT_ONCE)
-            batch_counts = np.diff(batch_so_far, prepend=0).astype(int)
-            period_of_claim = np.repeat(np.arange(counts.size), batch_counts)
-            amounts = self._law.sample(period_of_claim.size, rng)
-            totals += np.bincount(period_of_claim, weights=amounts, minlength=counts.size)
-        return totals
+
+def _total_claims(claims: Sampler, counts: NDArray[np.int64], rng: np.random.Generator) -> Array:
+    """For each period, the sum of as many claims as its count. They are drawn in batches."""
+    claims_so_far = np.cumsum(counts)
+    totals = np.zeros(counts.size)
+    for drawn in range(0, int(claims_so_far[-1]), _CLAIMS_AT_ONCE):
+        batch_so_far = np.clip(claims_so_far - drawn, 0, _CLAIMS_AT_ONCE)
+        batch_counts = np.diff(batch_so_far, prepend=0).astype(int)
+        period_of_claim = np.repeat(np.arange(counts.size), batch_counts)
+        amounts = claims(period_of_claim.size, rng)
+        totals += np.bincount(period_of_claim, weights=amounts, minlength=counts.size)
+    return totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,9 +161,8 @@ class PoissonAR1(_CountModel):
 
     Notes
     -----
-    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
-    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
-    some seconds, and the model keeps the work.
+    Ruin comes from a backward recursion. It is exact if all amounts are multiples of one unit.
+    Otherwise its relative error is below 0.1% down to 1e-9, or there is a warning.
 
     Examples
     --------
@@ -149,7 +171,7 @@ class PoissonAR1(_CountModel):
     0.120000
     """
 
-    _recurs_again = True
+    _chain = Thinning
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -173,6 +195,18 @@ class PoissonAR1(_CountModel):
             newcomers += g
             g = excess + carried * g
         return (g + (1 - a) * newcomers) / r
+
+    def _tilted_counts(self, mgf: float, rng: np.random.Generator) -> TiltedCounts:
+        """The state is the count. A claim recurs with probability a M, and more new ones come."""
+        a = self.thinning
+        z = (1 - a) / (1 - a * mgf)
+        mean_new = (1 - a) * self.mean_count * mgf * z
+
+        def counts(states: Array) -> tuple[Array, Array]:
+            following = rng.binomial(states, a * mgf) + rng.poisson(mean_new, states.size)
+            return following, following
+
+        return self.mean_count, z, counts
 
     def _counts(self, n_paths: int, n: int, rng: np.random.Generator) -> NDArray[np.int64]:
         mean_new = np.full(n, (1 - self.thinning) * self.mean_count)
@@ -217,9 +251,8 @@ class PoissonMA1(_CountModel):
 
     Notes
     -----
-    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
-    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
-    some seconds, and the model keeps the work.
+    Ruin comes from a backward recursion. It is exact if all amounts are multiples of one unit.
+    Otherwise its relative error is below 0.1% down to 1e-9, or there is a warning.
 
     Examples
     --------
@@ -228,7 +261,7 @@ class PoissonMA1(_CountModel):
     0.157326
     """
 
-    _recurs_again = False
+    _chain = RecurringOnce
 
     def _growth(self, excess: float, r: int | None) -> float:
         """Two claims of one cause have the excess M**2 - 1 = 2 (M - 1) + (M - 1)**2."""
@@ -236,6 +269,17 @@ class PoissonMA1(_CountModel):
         if r is not None:
             pairs *= 1 - 1 / r  # a pair that starts in the last period ends outside the block
         return excess + pairs * excess**2
+
+    def _tilted_counts(self, mgf: float, rng: np.random.Generator) -> TiltedCounts:
+        """The state is the number of claims that will recur. Each claim gains a factor M."""
+        pairs = self.mean_count * self.thinning / (1 + self.thinning)
+        singles = max(self.mean_count - 2 * pairs, 0)
+
+        def counts(states: Array) -> tuple[Array, Array]:
+            following = rng.poisson(pairs * mgf**2, states.size)
+            return following, states + following + rng.poisson(singles * mgf, states.size)
+
+        return pairs, mgf, counts
 
     def _counts(self, n_paths: int, n: int, rng: np.random.Generator) -> NDArray[np.int64]:
         new = rng.poisson(self.mean_count / (1 + self.thinning), (n_paths, n + 1))

@@ -13,14 +13,17 @@ from typing import Any
 import numpy as np
 from scipy.special import logsumexp
 
-from .._foundations.checks import Array, store
+from .._foundations.checks import TINY, Array, store
+from .._foundations.estimate import Estimate
 from .._foundations.laws import Law, LawLike, as_law
 from .._foundations.roots import lundberg_root
-from .chain import checked_transition, sample_states, stationary_law
+from .cells import RowSampler
+from .chain import checked_transition, sample_states, stationary_distribution
+from .discretisation import period_of
+from .extrapolation import Extrapolation
+from .modulation import Modulation
 from .process import Process
-from .ruin.cells import Cells, cells_of
-from .ruin.noise import Jumps
-from .ruin.steer_markov import MarkovSteering
+from .siegmund import siegmund
 
 # The eigenvalue solver serves while the states' log m.g.f.s are within this of each other.
 # Further apart (exp(-30) is 1e-13), the smaller entries of P D are lost beside the larger.
@@ -47,9 +50,8 @@ class MarkovModulated(Process):
 
     Notes
     -----
-    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
-    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
-    some seconds, and the model keeps the work.
+    Ruin comes from a backward recursion. It is exact if all amounts are multiples of one unit.
+    Otherwise its relative error is below 0.1% down to 1e-9, or there is a warning.
 
     Examples
     --------
@@ -70,7 +72,8 @@ class MarkovModulated(Process):
         if not hasattr(self.increments, "__len__") or len(self.increments) != size:
             raise ValueError(f"increments must be a list with one law for each of {size} states.")
         laws = tuple(as_law(law, f"increments[{i}]") for i, law in enumerate(self.increments))
-        store(self, transition=matrix, _laws=laws, _stationary=stationary_law(matrix))
+        stationary = stationary_distribution(matrix).clip(TINY)
+        store(self, transition=matrix, _laws=laws, _stationary=stationary)
 
     def _cgf(self, t: float, r: int | None) -> float:
         log_mgfs = np.array([law.cgf(t) for law in self._laws])  # the diagonal of log D
@@ -139,16 +142,33 @@ class MarkovModulated(Process):
     def _is_doomed(self) -> bool:
         return self._mean >= 0 and self._can_lose(None)
 
-    @property
-    def _has_big_jumps(self) -> bool:
-        return any(law.has_heavy_tail for law in self._laws)
+    @cached_property
+    def _method(self) -> Extrapolation:
+        return Extrapolation(Modulation(self.transition, self._laws))
 
     @cached_property
-    def _cells(self) -> list[Cells]:
-        return [cells_of(law) for law in self._laws]
+    def _period(self) -> float:
+        return period_of(Modulation(self.transition, self._laws))
 
-    def _steering(self, jumps: Jumps | None, horizon: int) -> MarkovSteering:
-        return MarkovSteering(self.transition, self._stationary, self._cells, jumps, horizon)
+    def _siegmund(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
+        """With h the Perron vector of P D, the tilted chain has the matrix P D h' / h."""
+        w = self._coefficient
+        log_mgfs = np.array([law.cgf(w) for law in self._laws])
+        roots, vectors = np.linalg.eig(self.transition * np.exp(log_mgfs - log_mgfs.max()))
+        log_boosts = log_mgfs + np.log(abs(vectors[:, roots.real.argmax()]) + TINY)
+        with np.errstate(divide="ignore"):  # the last row is for the first period
+            logs = np.log(np.vstack([self.transition, self._stationary])) + log_boosts
+        log_totals = logsumexp(logs, axis=1)
+        sampler = RowSampler(np.exp(logs - log_totals[:, None]))
+        draws = [law.tilted(w) for law in self._laws]
+
+        def step(states: Array) -> tuple[Array, Array, Array]:
+            following, x = sampler.columns(states, rng.random(states.size)), np.empty(states.size)
+            for state in np.unique(following):
+                x[following == state] = draws[state](np.count_nonzero(following == state), rng)
+            return following, x, log_totals[states] + (log_mgfs - log_boosts)[following] - w * x
+
+        return siegmund(lambda n: (np.full(n, len(draws)), np.zeros(n)), step, u, n_paths)
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
         states = sample_states(self.transition, self._stationary, n_paths, n, rng)

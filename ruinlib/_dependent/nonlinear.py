@@ -1,9 +1,10 @@
 """Nonlinear autoregressive increments.
 
-They have no formula for c(t). `recursion` simulates them, and `solver` computes c(t)
+They have no formula for c(t). `nonlinear_paths` simulates them, and `nonlinear_cgf` computes c(t)
 and its root. This file first deals with the paths that run away.
 """
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,16 +12,20 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-from .._foundations.checks import Array, count, store
+from .._foundations.checks import TINY, Array, count, store
 from .._foundations.errors import NoCoefficientError, warn
+from .._foundations.estimate import Estimate
 from .._foundations.laws import Law, LawLike, as_law
+from .autoregression import Autoregression
+from .cells import Cells, RowSampler
+from .discretisation import BODY, Grid, period_of, width
+from .extrapolation import Extrapolation
+from .nonlinear_cgf.solver import Solver
+from .nonlinear_paths import Paths
 from .process import Process
-from .recursion import Recursion
-from .ruin.cells import Cells, cells_of
-from .ruin.noise import Jumps
-from .ruin.steer_nonlinear import NonlinearSteering
-from .solver import Solver
+from .siegmund import siegmund
 
 # These sizes are choices, not derived.
 _EXPLOSION_GRID = 1  # the level of the grid whose states are tried as starts of an explosion
@@ -61,9 +66,8 @@ class NonlinearAR(Process):
     long time and then run to minus infinity. They start from the law of the
     paths that have not yet left. See `divergence_probability`.
 
-    Ruin comes from a change of measure on a fixed random stream, so it is the same on every
-    call. It is right to about 1% of itself down to 1e-9, or else warns. The first answer takes
-    some seconds, and the model keeps the work.
+    Ruin comes from a backward recursion. It is exact if all amounts are multiples of one unit.
+    Otherwise its relative error is below 0.1% down to 1e-9, or there is a warning.
 
     Examples
     --------
@@ -76,17 +80,17 @@ class NonlinearAR(Process):
     step: Callable[[Any], Any]
     innovation: LawLike
     _law: Law = field(init=False, repr=False)
-    _recursion: Recursion = field(init=False, repr=False)
+    _paths: Paths = field(init=False, repr=False)
     _solver: Solver = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not callable(self.step):
             raise TypeError(f"step must be a function; got {self.step!r:.60}.")
         law = as_law(self.innovation, "innovation")
-        recursion = Recursion(self.step, law)
-        if not np.isfinite(recursion.advance(np.zeros(1))).all():
+        paths = Paths(self.step, law)
+        if not np.isfinite(paths.advance(np.zeros(1))).all():
             raise ValueError("step must return a finite number, but does not at 0.")
-        store(self, _law=law, _recursion=recursion, _solver=Solver(recursion))
+        store(self, _law=law, _paths=paths, _solver=Solver(paths))
 
     def divergence_probability(self, n: int) -> float:
         """Return the probability that a path of `n` steps runs away.
@@ -117,7 +121,7 @@ class NonlinearAR(Process):
         """
         n = count("n", n)
         if self._solver.asymptotes is not None:  # the step pulls every large state back
-            _ = self._recursion.pilot  # which refuses paths that do not settle
+            _ = self._paths.pilot  # which refuses paths that do not settle
             return 0.0
         self._warn_if_unsteady(_SURVIVAL_GRID)
         return 1 - min(self._solver.grids.at(_SURVIVAL_GRID).survival, 1.0) ** n
@@ -136,7 +140,7 @@ class NonlinearAR(Process):
         """Whether some state that occurs leads towards the infinity of this sign."""
         grid = self._solver.grids.at(_EXPLOSION_GRID)
         reached = grid.states[abs(grid.start) > _REACHED]
-        return self._recursion.runs_away_from(reached, sign)
+        return bool((self._paths.escapes(reached) == sign).any())
 
     def _warn_if_unsteady(self, level: int) -> None:
         """Warn if the law of the first state, which blocks depend on, was not found."""
@@ -155,23 +159,64 @@ class NonlinearAR(Process):
         """A path that collapses is safe from then on, so ruin is not certain."""
         return not self._collapses and (self._explodes or not self._solver.has_profit)
 
-    @property
-    def _has_big_jumps(self) -> bool:
-        """A heavy lower tail counts too, unless `step` keeps large gains from becoming losses."""
-        return self._solver.edge(1, None) == 0
+    @cached_property
+    def _autoregression(self) -> Autoregression:
+        pilot, asymptotes = self._paths.pilot, self._solver.asymptotes
+        return Autoregression(
+            self._paths.advance,
+            self._law,
+            centre=pilot.middle,
+            unit=max((pilot.high - pilot.low) / 4, width(self._law)),
+            peak=asymptotes.extremes(1, None).right if asymptotes else 1.0,
+            escapes=self._paths.escapes,
+        )
 
     @cached_property
-    def _cells(self) -> Cells:
-        return cells_of(self._law)
+    def _method(self) -> Extrapolation:
+        return Extrapolation(self._autoregression)
 
-    def _steering(self, jumps: Jumps | None, horizon: int) -> NonlinearSteering:
-        return NonlinearSteering(self._recursion, self._cells, jumps, horizon)
+    @cached_property
+    def _period(self) -> float:
+        return period_of(self._autoregression)
+
+    def _siegmund(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
+        """An innovation is reweighted by exp(w X) h(X), as it would be from the nearest node."""
+        w, grid, cells = self._coefficient, self._solver.grids.at(_BLOCK_GRID), Cells.of(self._law)
+        means = np.unique(grid.centres)
+        x = means[:, None] + cells.centres
+        log_h = np.interp(x, grid.states, np.log(abs(grid.eigenfunction(w)) + TINY))
+        tilted = special.log_softmax(w * x + log_h + cells.log_masses, axis=1)
+        sampler, cuts = RowSampler(np.exp(tilted)), (means[1:] + means[:-1]) / 2
+
+        def step(x: Array) -> tuple[Array, Array, Array]:
+            m = self._paths.advance(x)
+            rows = np.searchsorted(cuts, m)
+            drawn = sampler.columns(rows, rng.random(x.size))
+            x = m + cells.values(drawn, rng)
+            return x, x, cells.log_masses[drawn] - tilted[rows, drawn]
+
+        return siegmund(lambda n: (self._starts(n, rng), np.zeros(n)), step, u, n_paths)
+
+    @cached_property
+    def _stationary(self) -> tuple[Array, Array]:
+        """Some states, and about their stationary probabilities."""
+        model = self._autoregression
+        states, _, _, masses = model.states(Grid(model.unit / 16, 4 * BODY * 16, 1 / 16))
+        return states, masses.clip(0) / masses.clip(0).sum()
+
+    def _starts(self, n_paths: int, rng: np.random.Generator) -> Array:
+        """Stationary states. A warm-up alone could miss a slow switching between two regimes."""
+        states, masses = self._stationary
+        side_stream = np.random.default_rng(copy.deepcopy(rng).integers(2**63))
+        return self._paths.warmed_up(
+            lambda n: side_stream.choice(states, n, p=masses), n_paths, rng
+        )
 
     def _record(self, n: int, rng: np.random.Generator) -> Array:
-        return self._recursion.one_path(n, rng)
+        return self._paths.one_path(float(self._starts(1, rng)[0]), n, rng)
 
     def _increments(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
-        return self._recursion.paths(n_paths, n, rng)
+        return self._paths.many_paths(self._starts(n_paths, rng), n, rng)
 
     def _cgf(self, t: float, r: int | None) -> float:
         if math.isinf(self._law.cgf(t)):
@@ -189,7 +234,7 @@ class NonlinearAR(Process):
             raise NoCoefficientError("heavy tail")
         if self._explodes:
             raise NoCoefficientError("no profit", "The increments can diverge to plus infinity.")
-        if self._recursion.is_never_positive:
+        if self._paths.is_never_positive:
             raise NoCoefficientError("no possible loss")
         if r is not None:
             self._warn_if_unsteady(_BLOCK_GRID)

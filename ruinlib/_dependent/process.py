@@ -5,12 +5,14 @@ simulate. The public methods here check their arguments and call those hooks.
 """
 
 import math
+from abc import abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._foundations.checks import Array, Seed, Values, count, number, numbers, plain
-from .answers import SteeredModel
+from .._foundations.progress import shows_progress
+from .answers import DependentModel
 
 # Derivatives of c_r at t come from a polynomial through nearby points. These sizes are
 # choices, not derived: the points must be close, but not so close that rounding shows.
@@ -20,16 +22,21 @@ _CLEARANCE = 8  # the domain must go on for this many reaches, since c_r is stee
 _LEAST_REACH = 1e-9  # of t: ends the search for room when t is at the very end of the domain
 
 
-class Process(SteeredModel):
+class Process(DependentModel):
     """A stationary sequence of increments: claims minus premium, period by period.
 
     Hooks take a block length `r`, where None stands for the limit of long blocks.
     """
 
+    @abstractmethod
+    def _cgf(self, t: float, r: int | None) -> float:
+        """c_r(t), at a t other than 0."""
+
     def _record(self, n: int, rng: np.random.Generator) -> Array:
         """One path of `n` increments."""
         return np.asarray(self._increments(1, n, rng)[0])
 
+    @shows_progress
     def sample(self, n: int, *, rng: Seed = None) -> Array:
         """Simulate `n` consecutive increments from a stationary start.
 
@@ -60,6 +67,7 @@ class Process(SteeredModel):
         """
         return self._record(count("n", n), np.random.default_rng(rng))
 
+    @shows_progress
     def cgf(self, t: ArrayLike, *, block: int | None = None) -> Values:
         """Return c(t), the limit of ``log E[exp(t Y[r])] / r``, where Y[r] sums r increments.
 
@@ -91,6 +99,7 @@ class Process(SteeredModel):
         values = [0.0 if point == 0 else self._cgf(float(point), r) for point in points.flat]
         return plain(np.reshape(values, points.shape))
 
+    @shows_progress
     def adjustment_coefficient(self) -> float:
         """Return w^d, the positive root of c(t): ruin decays like ``exp(-w^d u)``.
 
@@ -111,6 +120,7 @@ class Process(SteeredModel):
         """
         return self._root(None)
 
+    @shows_progress
     def block_coefficient(self, r: int) -> float:
         """Return w_r, the positive root of ``E[exp(t Y[r])] = 1``, where Y[r] sums r increments.
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .checks import Array, Seed, Values, count, non_negative, number, numbers, plain
 from .estimate import Estimate, frequency
 from .panels import Function
+from .progress import shows_progress
 from .roots import capital_for
 
 
@@ -82,6 +83,7 @@ class RuinModel(ABC):
         """A typical amount, at which the search for a capital starts."""
         return 1.0
 
+    @shows_progress
     def ruin_probability(self, u: ArrayLike, *, horizon: ArrayLike = math.inf) -> Values:
         """Return the probability of ruin from the capital `u`, within the time `horizon`.
 
@@ -126,6 +128,7 @@ class RuinModel(ABC):
             result[for_ever] = self._ruin_within(math.inf)(capitals[for_ever])
         return plain(result)
 
+    @shows_progress
     def required_capital(self, target: ArrayLike, *, horizon: float = math.inf) -> Values:
         """Return the least capital, from zero up, whose ruin probability is at most `target`.
 
@@ -165,6 +168,7 @@ class RuinModel(ABC):
             raise ValueError(f"No capital is enough: {self._why_doomed}.")
         return self._required_capital(target, horizon)
 
+    @shows_progress
     def simulate_ruin(
         self, u: ArrayLike, *, horizon: float = math.inf, n_paths: int, rng: Seed = None
     ) -> Estimate:
@@ -204,6 +208,7 @@ class RuinModel(ABC):
         ruined = self._count_ruined(capitals.ravel(), horizon, n_paths, generator)
         return frequency(np.reshape(ruined, capitals.shape), n_paths)
 
+    @shows_progress
     def sample_paths(self, u: float, times: ArrayLike, *, n_paths: int, rng: Seed = None) -> Array:
         """Simulate the surplus at the given times. A path goes on after its ruin.
 

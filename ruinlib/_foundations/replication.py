@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import Seed, count
+from .progress import QUIET_SECONDS, report
 
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
 
 _TASKS = 100  # enough for a smooth progress bar and an even load
 _BATCH_CELLS = 2**19  # numbers in one array of a batch: 4 MB
-_QUIET_SECONDS = 2  # a shorter run is over before a progress bar could help
 _ENTROPY_WORDS = 4  # of 63 bits, which is more than a SeedSequence's pool holds
 
 
@@ -67,7 +67,7 @@ def replicate(
     tasks = [range(i, min(i + size, n)) for i in range(0, n, size)]
     results: list[Any] = []
     quiet = {} if progress else {"disable": True}  # left unset, TQDM_DISABLE decides
-    with tqdm(total=n, delay=_QUIET_SECONDS, leave=False, unit="run", **quiet) as bar:
+    with tqdm(total=n, delay=QUIET_SECONDS, leave=False, unit="run", **quiet) as bar:
         for done in _map(partial(_run, experiment, entropy), tasks, workers):
             is_future = hasattr(done, "result")  # as Dask returns
             results += done.result() if is_future else done
@@ -98,4 +98,5 @@ def batches(n_paths: int, cells_per_path: int) -> Iterator[int]:
     """Split `n_paths` into batch sizes whose arrays take a few megabytes each."""
     size = max(1, _BATCH_CELLS // cells_per_path)
     for start in range(0, n_paths, size):
+        report(f"{start:,} of {n_paths:,} paths")
         yield min(size, n_paths - start)

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import ruinlib as rl
-from ruinlib._dependent import logarithmic, transition
+from ruinlib._dependent.nonlinear_cgf import logarithmic, transition
 
 
 def linear_pair(law, a):
@@ -88,7 +88,7 @@ def test_a_bounded_step_does_not_pass_on_a_heavy_tail():
 @pytest.mark.parametrize("r", [None, 3])
 def test_the_two_methods_agree_on_a_step_with_two_slopes(r):
     solver = rl.NonlinearAR(lambda x: np.hypot(1, x) / 3 + x / 9, stats.gamma(2, -4))._solver
-    by_logs = logarithmic.Logarithmic(solver._recursion, solver.asymptotes, solver.grids.at(2), 1)
+    by_logs = logarithmic.Logarithmic(solver._paths, solver.asymptotes, solver.grids.at(2), 1)
     assert by_logs.cgf(0.2, r) == pytest.approx(solver.grids.at(2).cgf(0.2, r), rel=1e-7)
 
 
@@ -100,7 +100,7 @@ def test_a_long_tail_is_not_taken_for_divergence():
 
 def test_a_slow_climb_to_a_loss_is_not_called_no_possible_loss():
     model = rl.NonlinearAR(lambda x: np.minimum(0.995 * x - 0.4, 0.995 * x), stats.uniform(-1, 1.5))
-    assert not model._recursion.is_never_positive  # the increments can reach 0.1 / 0.005
+    assert not model._paths.is_never_positive  # the increments can reach 0.1 / 0.005
 
 
 @pytest.mark.slow

@@ -50,6 +50,9 @@ class Atoms(Law):
     def cdf(self, x: Array) -> Array:
         return self._heads[np.searchsorted(self.values, x, side="right")]
 
+    def isf(self, q: Array) -> Array:
+        return self.values[np.searchsorted(-self._tails[1:], -q)]
+
     @cached_property
     def breaks(self) -> Array:
         if self.values.size <= MOST_BREAKS:

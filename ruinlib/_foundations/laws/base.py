@@ -66,9 +66,9 @@ class Law(ABC):
         """The density."""
         raise ValueError("This needs a law with a density, and the given law has atoms.")
 
+    @abstractmethod
     def isf(self, q: Array) -> Array:
-        """The inverse of `sf`, which the laws with a density have."""
-        raise NotImplementedError
+        """The least x at which `sf` is at most q."""
 
     @abstractmethod
     def stop_loss(self, x: Array) -> Array:

@@ -164,6 +164,9 @@ class DiscreteLaw(SciPyLaw):
     def cdf(self, x: Array) -> Array:
         return self._atoms.cdf(x)
 
+    def isf(self, q: Array) -> Array:
+        return self._atoms.isf(q)
+
     def stop_loss(self, x: Array) -> Array:
         if self.mean == math.inf:
             return np.full(np.shape(x), math.inf)

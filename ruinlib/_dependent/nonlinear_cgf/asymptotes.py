@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._foundations.checks import Array
-from .recursion import Recursion
+from ..._foundations.checks import Array
+from ..nonlinear_paths import Paths
 
 # A spread is the innovation's typical width. The ratio must be the same at all three points.
 _FAR = np.array([1e40, 3e50, 1e60])  # spreads: here even sqrt(x) / x is lost in rounding
@@ -88,18 +88,18 @@ def reach(slopes: Slopes, domain: tuple[float, float]) -> float:
     return min(on_left, on_right)
 
 
-def far_ratios(recursion: Recursion) -> Array:
+def far_ratios(paths: Paths) -> Array:
     """step(x) / x at a few far points, in one row for each side. NaN if `step` fails there."""
-    x = np.outer([-1, 1], _FAR * recursion.law.spread)
+    x = np.outer([-1, 1], _FAR * paths.law.spread)
     try:
-        return recursion.advance(x.ravel()).reshape(x.shape) / x
+        return paths.advance(x.ravel()).reshape(x.shape) / x
     except (ArithmeticError, ValueError):
         return np.full(x.shape, math.nan)
 
 
-def read_asymptotes(recursion: Recursion) -> Asymptotes | None:
+def read_asymptotes(paths: Paths) -> Asymptotes | None:
     """The asymptotes, or None unless `step` has them and large states fade within our memory."""
-    ratios = far_ratios(recursion)
+    ratios = far_ratios(paths)
     if not np.isfinite(ratios).all() or np.ptp(ratios, axis=1).max() > _SAME_RATIO:
         return None
     ratios[abs(ratios) < _SAME_RATIO] = 0  # a bounded step must not pass on a heavy tail

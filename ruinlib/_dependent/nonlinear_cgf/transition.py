@@ -12,9 +12,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._foundations.checks import Array
-from .._foundations.laws import Law
-from .._foundations.panels import Panels
+from ..._foundations.checks import Array
+from ..._foundations.laws import Law
+from ..._foundations.panels import Panels
 
 _LARGEST_EXPONENT = 600  # exp overflows at 709, and sums of the tilted values need some room
 _ALL_SURVIVE = 1 - 1e-9  # with this survival in a step, the paths that leave are too few to matter
@@ -27,8 +27,20 @@ _CALM_STEPS = 3  # in a row, since an oscillating value can repeat itself once b
 _NEARLY_SETTLED = 1e-9  # the change that is accepted when the iterations run out
 
 
+class FiniteStates:
+    """In place of `Panels`, for a model with only these states. No polynomial is then needed."""
+
+    def __init__(self, states: Array) -> None:
+        self.nodes, self.widths = states, np.zeros(1)
+        self.edges = states[[0, -1]] + 1e-9 * abs(states).max() * np.array([-1, 1])
+
+    def row(self, x: Array, weights: Array) -> Array:
+        cuts = (self.nodes[1:] + self.nodes[:-1]) / 2
+        return np.bincount(np.searchsorted(cuts, x), weights, self.nodes.size)[None]
+
+
 class Transition:
-    """The operator on `panels` panels between `low` and `high`.
+    """The operator on the panels of a `grid`.
 
     Attributes
     ----------
@@ -51,12 +63,11 @@ class Transition:
     """
 
     def __init__(
-        self, step: Callable[[Array], Array], law: Law, low: float, high: float, panels: int
+        self, step: Callable[[Array], Array], law: Law, grid: Panels | FiniteStates
     ) -> None:
-        grid = Panels(np.linspace(low, high, panels + 1))
         self.states = grid.nodes
         self.centres = step(self.states)
-        self.width = (high - low) / panels
+        self.width = grid.widths[0]
         self.matrix = _matrix(grid, self.centres, law)
         self._law = law
 
@@ -79,6 +90,11 @@ class Transition:
         if r is None:
             return t * self.mean + self._log_radius(tilt)
         return t * self.mean + self._log_block_moment(t, tilt, r) / r
+
+    def eigenfunction(self, t: float) -> Array:
+        """h at the nodes, where E[exp(t X[1]) h(X[1]) | X[0]] = exp(c(t)) h(X[0])."""
+        tilt = np.exp(np.minimum(t * (self.states - self.mean), _LARGEST_EXPONENT))
+        return _dominant(lambda h: self.matrix @ (tilt * h), np.ones(tilt.size))[1]
 
     def _log_block_moment(self, t: float, tilt: Array, r: int) -> float:
         """log E[tilt(X[1]) ... tilt(X[r])], working back from the last period."""
@@ -114,7 +130,7 @@ class Transition:
         return math.log(growth) if change < _NEARLY_SETTLED * growth else math.inf
 
 
-def _matrix(grid: Panels, centres: Array, law: Law) -> Array:
+def _matrix(grid: Panels | FiniteStates, centres: Array, law: Law) -> Array:
     """Row i gives the mean of f(centres[i] + e) from the node values of f."""
     noise, log_weights = law.rule
     weights = np.exp(log_weights)

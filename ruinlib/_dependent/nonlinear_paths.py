@@ -58,7 +58,7 @@ class Pilot(NamedTuple):
         return max(self.high - self.low, law.spread)
 
 
-class Recursion:
+class Paths:
     """X[n] = step(X[n-1]) + e[n], where the e[n] are independent and have the given law."""
 
     def __init__(self, step: Callable[[Any], Any], law: Law) -> None:
@@ -73,18 +73,16 @@ class Recursion:
             except (TypeError, ValueError):  # `step` takes one number at a time
                 return np.array([self.step(v) if abs(v) < _LARGEST_SCALAR else math.nan for v in x])
 
-    def paths(self, n_paths: int, n: int, rng: np.random.Generator) -> Array:
-        """`n` stationary increments in each row. A path that has run away ends in NaN."""
-        x = self._starts(n_paths, rng)
-        periods = self.law.sample((n, n_paths), rng)  # innovations, which become increments
+    def many_paths(self, x: Array, n: int, rng: np.random.Generator) -> Array:
+        """A row of `n` increments from each state. A path that has run away ends in NaN."""
+        periods = self.law.sample((n, x.size), rng)  # innovations, which become increments
         for period in periods:
             period += self.advance(x)
             x = np.where(self._is_near(period), period, np.nan)
         return periods.T
 
-    def one_path(self, n: int, rng: np.random.Generator) -> Array:
-        """`n` stationary increments, or a `DivergenceError` if the path runs away."""
-        start = float(self._starts(1, rng)[0])
+    def one_path(self, start: float, n: int, rng: np.random.Generator) -> Array:
+        """`n` increments, or a `DivergenceError` if the path runs away."""
         noise = self.law.sample(n, rng).tolist()
         noise += [self._quiet_noise] * _STEPS_PAST_END
         path = self._follow(start, noise)
@@ -95,13 +93,13 @@ class Recursion:
             )
         return np.array(path[:n], dtype=float)
 
-    def runs_away_from(self, x: Array, sign: float) -> bool:
-        """Whether quiet steps take any of these states towards the infinity of this sign."""
+    def escapes(self, x: Array) -> Array:
+        """For each state, the sign of the infinity to which quiet steps take it, or else 0."""
+        x, signs = x.copy(), np.zeros(x.size)
         for _ in range(_STEPS_TO_EXPLODE):
-            x = self.advance(x[self._is_near(x)]) + self._quiet_noise
-            if (sign * x > _EXPLODED * self.law.spread).any():
-                return True
-        return False
+            x[signs == 0] = self.advance(x[signs == 0]) + self._quiet_noise
+            signs = np.where(abs(x) < _EXPLODED * self.law.spread, 0, np.sign(x))
+        return signs
 
     @cached_property
     def is_never_positive(self) -> bool:
@@ -162,11 +160,13 @@ class Recursion:
                 pairs = self.advance(pairs) + e
         return np.where(self._is_near(pairs), pairs, np.nan)
 
-    def _starts(self, n_paths: int, rng: np.random.Generator) -> Array:
-        """Stationary states. A path that runs away while it warms up is replaced."""
+    def warmed_up(
+        self, draw: Callable[[int], Array], n_paths: int, rng: np.random.Generator
+    ) -> Array:
+        """States some periods after those from `draw`. A path that runs away meanwhile is replaced."""
         starts = np.empty(0)
         while starts.size < n_paths:
-            x = np.full(n_paths - starts.size, self.pilot.middle)
+            x = draw(n_paths - starts.size)
             for e in self.law.sample((self.pilot.warm_up, x.size), rng):
                 x = self.advance(x) + e
             starts = np.append(starts, x[self._is_near(x)])

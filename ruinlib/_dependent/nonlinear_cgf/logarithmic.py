@@ -16,10 +16,10 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import sparse, special
 
-from .._foundations.checks import Array
-from .._foundations.panels import ORDER, Panels
+from ..._foundations.checks import Array
+from ..._foundations.panels import ORDER, Panels
+from ..nonlinear_paths import Paths
 from .asymptotes import FLAT, Asymptotes, Slopes
-from .recursion import Recursion
 from .transition import Transition
 
 # The sizes in this file are choices, not derived. Each comment says what the constant is for.
@@ -42,12 +42,10 @@ class Logarithmic:
     Its methods return NaN where they cannot give a value.
     """
 
-    def __init__(
-        self, recursion: Recursion, asymptotes: Asymptotes, plain: Transition, level: int
-    ) -> None:
-        self._law, self._asymptotes, self._plain = recursion.law, asymptotes, plain
-        self._span = recursion.pilot.span(recursion.law)
-        self._middle = float(recursion.advance(np.array([recursion.pilot.middle]))[0])
+    def __init__(self, paths: Paths, asymptotes: Asymptotes, plain: Transition, level: int) -> None:
+        self._law, self._asymptotes, self._plain = paths.law, asymptotes, plain
+        self._span = paths.pilot.span(paths.law)
+        self._middle = float(paths.advance(np.array([paths.pilot.middle]))[0])
 
         panels, reach = LAYOUTS[level]
         # The sinh makes the panels even near the middle, and geometric far from it.
@@ -57,7 +55,7 @@ class Logarithmic:
 
         # One row for each node m, and one column for each innovation e.
         self._states = self._grid.nodes[:, None] + self._law.rule[0]
-        self._centres = recursion.advance(self._states.ravel()).reshape(self._states.shape)
+        self._centres = paths.advance(self._states.ravel()).reshape(self._states.shape)
         self._interpolate = _interpolation(self._grid, self._centres.ravel())
 
     def cgf(self, t: float, r: int | None) -> float:

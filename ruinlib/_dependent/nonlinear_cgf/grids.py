@@ -10,8 +10,12 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
-from .recursion import Recursion
-from .transition import Transition
+import numpy as np
+
+from ..._foundations.panels import Panels
+from ..autoregression import finite_states
+from ..nonlinear_paths import Paths
+from .transition import FiniteStates, Transition
 
 # The sizes in this file are choices, not derived. Each comment says what the constant is for.
 _OUTER_PANELS = (24, 40, 72, 136)  # at each level: nearly doubling, so that a change shows
@@ -64,15 +68,15 @@ def _change(old: float, new: float, floor: float) -> float:
 class Grids:
     """The transition operators of a recursion, each wider than the last, built when needed."""
 
-    def __init__(self, recursion: Recursion) -> None:
-        self._recursion = recursion
+    def __init__(self, paths: Paths) -> None:
+        self._paths = paths
         # An operator never changes once it is here, so two threads can at worst build it twice.
         self._built: dict[tuple[int, int], Transition] = {}
 
     def at(self, level: int, split: int = 1) -> Transition:
         """The operator of this level, where 0 is the narrowest, with each panel split in parts."""
         if (level, split) not in self._built:
-            self._built[level, split] = _build(self._recursion, _OUTER_PANELS[level], split)
+            self._built[level, split] = _build(self._paths, _OUTER_PANELS[level], split)
         return self._built[level, split]
 
     def settle(
@@ -95,26 +99,30 @@ class Grids:
         return Answer(value, error)
 
 
-def _build(recursion: Recursion, outer_panels: int, split: int) -> Transition:
+def _build(paths: Paths, outer_panels: int, split: int) -> Transition:
     """The operator on panels from the plain law to the tilted one, and `outer_panels` more."""
-    law, middle = recursion.law, recursion.pilot.middle
+    law, middle = paths.law, paths.pilot.middle
+    # Rarer innovations are listed at each level, since a strong tilt can make them likely.
+    states = finite_states(paths.advance, law, log_rarest=-2.0 * outer_panels)
+    if states is not None:
+        return Transition(paths.advance, law, FiniteStates(states))
     distance = max(-2 * middle, 0)  # from the plain law to the tilted one
-    width = _panel_width(recursion, distance)
+    width = _panel_width(paths, distance)
     panels = outer_panels + min(math.ceil(distance / width), _MOST_INNER_PANELS)
     share_below = _SHARE_BELOW_IF_BOUNDED if math.isfinite(law.support[0]) else _SHARE_BELOW
     low = middle - outer_panels * share_below * width
     high = low + panels * width
-    return Transition(recursion.advance, law, low, high, panels * split)
+    return Transition(paths.advance, law, Panels(np.linspace(low, high, panels * split + 1)))
 
 
-def _panel_width(recursion: Recursion, distance: float) -> float:
+def _panel_width(paths: Paths, distance: float) -> float:
     """A width that suits both the stationary law and the growth of the tilted functions.
 
     At the root, those grow like exp(steepness * x). If step(x) = a x and the innovation
     is normal with variance s**2, the steepness is distance * (1 - a) / s**2, and s is
     sqrt(1 - a**2) of the stationary standard deviation. We find `a` from the second fact.
     """
-    law, pilot = recursion.law, recursion.pilot
+    law, pilot = paths.law, paths.pilot
     span = pilot.span(law)
     noise_share = min(_SPREADS_IN_SPAN * law.spread / span, 1)
     a = math.sqrt(1 - noise_share**2)

@@ -13,12 +13,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from .._foundations.errors import NoCoefficientError, warn
-from .._foundations.roots import lundberg_root
+from ..._foundations.errors import NoCoefficientError, warn
+from ..._foundations.roots import lundberg_root
+from ..nonlinear_paths import Paths
 from .asymptotes import Asymptotes, Slopes, far_ratios, reach, read_asymptotes
 from .grids import SETTLED, WIDEST, Answer, Grids, settle
 from .logarithmic import LAYOUTS, Logarithmic
-from .recursion import Recursion
 from .transition import Transition
 
 # The sizes in this file are choices, not derived. Each comment says what the constant is for.
@@ -46,15 +46,15 @@ class _NoValueError(Exception):
 class Solver:
     """The m.g.f. of a recursion whose paths do not run away on the side of t."""
 
-    def __init__(self, recursion: Recursion) -> None:
-        self._recursion = recursion
-        self._law = recursion.law
-        self.grids = Grids(recursion)
+    def __init__(self, paths: Paths) -> None:
+        self._paths = paths
+        self._law = paths.law
+        self.grids = Grids(paths)
 
     @cached_property
     def asymptotes(self) -> Asymptotes | None:
         """Those of the step, if it is about linear far out and pulls large states back."""
-        return read_asymptotes(self._recursion)
+        return read_asymptotes(self._paths)
 
     def edge(self, sign: float, r: int | None) -> float:
         """How far from 0, on this side, c_r is known to become infinite."""
@@ -105,7 +105,7 @@ class Solver:
         if self.asymptotes is not None:
             for level in range(len(LAYOUTS)):
                 plain = self.grids.at(min(level + _PLAIN_LEVEL, WIDEST))
-                yield Logarithmic(self._recursion, self.asymptotes, plain, level)
+                yield Logarithmic(self._paths, self.asymptotes, plain, level)
 
     def _slopes(self, t: float, r: int | None) -> Slopes:
         """The extreme weights of an innovation. That of the last one in a block is t itself."""
@@ -113,9 +113,9 @@ class Solver:
 
     def _steepness(self, t: float, r: int | None) -> float:
         """About the fastest rate at which the tilted functions grow, far out or near the middle."""
-        pilot = self._recursion.pilot
+        pilot = self._paths.pilot
         span = pilot.span(self._law)
-        low, high = self._recursion.advance(pilot.middle + np.array([-span, span]) / 2)
+        low, high = self._paths.advance(pilot.middle + np.array([-span, span]) / 2)
         step_slope = max((high - low) / span, 0.0)
         memory = r or pilot.warm_up  # the most periods over which a tilt can build up
         carried = min(step_slope, 1 - 1 / memory)
@@ -202,7 +202,7 @@ class Solver:
         """Whether the periods after a huge innovation take enough back to keep c(edge) finite."""
         if self.asymptotes is not None:
             return reach(self.asymptotes.limit(1), self._law.domain) > edge * (1 + _AT_END)
-        left, right = far_ratios(self._recursion)
+        left, right = far_ratios(self._paths)
         return bool((left >= 0).all() and (right < 0).all())  # step is negative at both ends
 
 
