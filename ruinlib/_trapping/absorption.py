@@ -103,8 +103,12 @@ class Absorption:
 def _unscaled_slope(grid: Grid) -> tuple[Array, float]:
     """The f that has mass 1 left of some edge, and that edge."""
     panels, drops, k = grid.panels, grid.drops, grid.k
-    peak = math.log(k * drops.mean)  # about where growth makes up for the mean loss
-    idle_until = peak - math.sqrt(2 * _IDLE_NEAR / k) - _IDLE_FAR / k
+    # Growth makes up for the mean loss where x - 1 is k E[L] / (1 - k E[L]). The peak is there,
+    # and it widens as that denominator shrinks. Leaving the denominator out is safe too.
+    idle_until = max(
+        math.log(k * drops.mean / room) - math.sqrt(2 * _IDLE_NEAR / (k * room)) - _IDLE_FAR / k
+        for room in (1, 1 - k * drops.mean)
+    )
     first = max(int(np.searchsorted(panels.edges, idle_until)) - 1, 0)
     start = panels.edges[first]
 

@@ -43,6 +43,7 @@ _FOLDS_TO_END = 70  # the grid may stop where exp(-decay * y) is below exp(-70),
 _FOLDS_PER_K = 3  # ...and further for large k, where p stays near 1 for longer
 # With small, bounded losses p takes up that decay late,
 _SURE_FOLDS = 25  # so the grid also goes on until p is surely below exp(-25), or 1e-11
+_MOST_NODES = 10_000  # at which the kernel takes 800 MB
 
 _CUSP_OFFSETS = np.array([0, 0.01, 0.06, 0.3])  # in fine widths: panels that shrink to a cusp
 _PAIRED_CORNERS = 4  # the corners whose sums also get an edge; pairs grow as its square
@@ -56,6 +57,11 @@ class Grid:
         self.k = k
         self.decay = drops.decay(k)
         self.panels = Panels(_edges(drops, k, self.decay, reach))
+        if self.panels.nodes.size > _MOST_NODES:
+            raise ValueError(
+                f"rate / growth is {k:.3g}, and the probability of trapping then changes too "
+                "sharply with the capital to be computed. Use simulate_ruin."
+            )
         self.kernel = _kernel(self.panels, drops)
 
 
@@ -65,6 +71,7 @@ def _edges(drops: Drops, k: float, decay: float, reach: float) -> Array:
     centre = math.log(min(drops.mean, 1)) - _CENTRE_OFFSET
     if decay > 0:
         negligible = (_FOLDS_TO_END + _FOLDS_PER_K * k) / decay
+        negligible = min(negligible, drops.safe_level(k, decay, _FOLDS_TO_END))
         reach = min(reach, max(negligible, drops.safe_level(k, decay, _SURE_FOLDS)))
 
     def left_width(c: float) -> float:

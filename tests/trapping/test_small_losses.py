@@ -54,3 +54,10 @@ def test_losses_that_floats_hardly_hold_draw_a_warning(loss):
 def test_very_many_small_losses_draw_a_warning():
     with pytest.raises(rl.RuinWarning, match=r"rate / growth is 1e\+07.*about 1\.11111 times"):
         Model([1 - 1e-8], growth=1, rate=1e7).ruin_probability(1.1)
+
+
+def test_thousands_of_losses_for_each_doubling_have_the_closed_form():
+    model, x = rl.GrowthFragmentation(stats.beta(5000, 1), growth=1, rate=4000), [4.85, 5, 5.15]
+    with pytest.warns(rl.RuinWarning, match="too sharply"):
+        found = model.ruin_probability(x)
+    assert found == pytest.approx(stats.beta.cdf(np.reciprocal(x), 1000, 4000), abs=1e-8)
