@@ -17,6 +17,9 @@ from .._foundations.progress import shows_progress
 from .._foundations.roots import capital_for
 from .method import SMALLEST, Method, Result
 
+_SETTLING = 1024  # periods, in which a bounded loss has done all that it will
+_FARTHEST = 1e150  # units of money, which leaves room below overflow
+
 
 class DependentModel(PeriodModel):
     """A model in periods whose ruin comes from a `Method`."""
@@ -39,6 +42,11 @@ class DependentModel(PeriodModel):
     def _siegmund(self, u: Array, n_paths: int, rng: np.random.Generator) -> Estimate:
         """Ultimate ruin from tilted paths, given that w^d exists."""
 
+    @property
+    def _is_driftless(self) -> bool:
+        """Whether the total loss stays bounded with no profit. Ruin then comes early, if at all."""
+        return False
+
     @cached_property
     def _coefficient(self) -> float:
         """w^d, or 0 if there is none or it cannot be computed."""
@@ -49,6 +57,12 @@ class DependentModel(PeriodModel):
 
     def _solve(self, u: Array, horizons: Array, target: float | None = None) -> Result:
         """Far out, ultimate ruin is continued at the rate w^d."""
+        u = np.minimum(u, _FARTHEST * self._money_unit)
+        if self._is_driftless and horizons.max() > _SETTLING:
+            (early, _), (late, errors) = (
+                self._solve(u, horizons.clip(max=n), target) for n in (_SETTLING / 2, _SETTLING)
+            )
+            return late, errors + abs(late - early)
         w = self._coefficient if horizons[0] == math.inf else 0.0
         start, error = self._method.settled(w, self._period, u.max()) if w else (math.inf, 0.0)
         is_far = u > start
@@ -98,7 +112,7 @@ class DependentModel(PeriodModel):
     def _warn_if_rough(self, relative_errors: Array) -> None:
         error = relative_errors.max(initial=0)
         if not error <= self._method.accuracy:
-            size = f"{error:.1%} of its value" if error < 1 else "more than its value"
+            size = f"{error:.2%} of its value" if error < 1 else "more than its value"
             warn(
                 f"The ruin probability may be off by {size}, since a more accurate one would take "
                 "too long. Check it with simulate_ruin. A nearer horizon, longer periods, or "
@@ -116,7 +130,7 @@ class DependentModel(PeriodModel):
                 raise NoCoefficientError(error.condition, instead, error.decay_rate) from None
             # The loss is bounded, so plain paths need go on only until nearly all ruin has come.
             ultimate, horizon = self.ruin_probability(u), 16
-            while (self.ruin_probability(u, horizon=horizon) < 0.999 * ultimate - SMALLEST).any():
+            while np.any(self.ruin_probability(u, horizon=horizon) < 0.999 * ultimate - SMALLEST):
                 horizon *= 2
             ruined = self._count_ruined(u.ravel(), 2 * horizon, n_paths, rng)
             return frequency(ruined.reshape(u.shape), n_paths)
@@ -140,7 +154,7 @@ class DependentModel(PeriodModel):
         Returns
         -------
         float or ndarray
-            The asymptote at each capital, as accurate as `ruin_probability`.
+            The asymptote at each capital, to 1% or better.
 
         Raises
         ------
@@ -162,11 +176,12 @@ class DependentModel(PeriodModel):
         capitals = non_negative("u", u)
         w = self._coefficient or self._root(None)
         start, error = self._method.settled(w, self._period, math.inf)
-        far = self._same_phase(self._past_ties(capitals.ravel()), start)
+        near = self._past_ties(capitals.ravel())
+        far = self._same_phase(near, start)
         values, errors = self._method.ruin(far, np.full(far.size, math.inf), w)
         if error > 0.01 or (errors > 0.01 * values).any():
             warn(
                 "psi(u) exp(w u) has not settled as far out as it can be computed, so C may be "
                 "off by several per cent, or more. Use ruin_probability."
             )
-        return plain(np.reshape(values * np.exp(w * (far - capitals.ravel())), capitals.shape))
+        return plain(np.reshape(values * np.exp(w * (far - near)), capitals.shape))

@@ -22,15 +22,15 @@ from .._foundations.estimate import Estimate
 from .._foundations.laws import Law, LawLike, as_law
 from .._foundations.replication import batches
 from .._foundations.roots import lundberg_root
-from .autoregression import Autoregression
-from .cells import Cells
-from .discretisation import atoms, median, span_of, width
-from .extrapolation import Extrapolation
-from .importance_sampling import ImportanceSampling
 from .method import CLEARLY, SMALLEST, Method, Result
-from .mixture import Linear
-from .modulation import Modulation
 from .process import Process
+from .recursion.autoregression import Autoregression
+from .recursion.discretisation import atoms, median, span_of, width
+from .recursion.extrapolation import Extrapolation
+from .recursion.modulation import Modulation
+from .sampling.cells import Cells
+from .sampling.importance_sampling import ImportanceSampling
+from .sampling.mixture import Linear
 
 _UNIT_CIRCLE = 1 - 1e-12  # a computed root of this modulus may be 1 but for rounding
 
@@ -38,7 +38,8 @@ _UNIT_CIRCLE = 1 - 1e-12  # a computed root of this modulus may be 1 but for rou
 _DECAY = 38  # exp(-38) = 3e-17 is below the rounding error of the first term
 _DECAY_PER_ROOT = 4  # a margin, not derived: each repeated root slows the decay by a power of lag
 _LONGEST_MEMORY = 5 * 10**7  # terms of the response, which then takes 400 MB
-_FADED = 2e-4  # the share of the response's variance that importance sampling may leave out
+_FADED = 4e-5  # the share of the response's variance that importance sampling may leave out
+_LONGEST_SAMPLED = 10**5  # periods. With no coefficient, longer paths would take too long
 
 # Rounding must not carry t * weight over the end of the innovation's domain.
 _JUST_UNDER = 1 - 1e-13  # shrinks running sums, which can pass the gain by their rounding alone
@@ -233,6 +234,10 @@ class ARMA(Process):
     def _period(self) -> float:
         return abs(self._gain) * span_of(atoms(self._law))
 
+    @property
+    def _is_driftless(self) -> bool:
+        return self._mean == 0 and not self._is_doomed
+
     @cached_property
     def _method(self) -> Method:
         (a, *later_ar), (b, *later_ma) = self.ar or [0.0], self.ma or [0.0]
@@ -260,8 +265,8 @@ class ARMA(Process):
         if not has_heavy_tail:
             centre = self._law.mean
         model = Linear(
-            np.append(self._ma_polynomial, 0),  # so that the filter has a state
-            self._ar_polynomial,
+            self._ma_polynomial,
+            np.append(self._ar_polynomial, 0),  # SciPy is slow on many rows with no AR term
             cells._replace(centres=cells.centres - centre),
             spread=width(self._law),
             drift=self._gain * centre,
@@ -275,16 +280,17 @@ class ARMA(Process):
         """Importance sampling also serves where the recursion cannot match its accuracy."""
         can_sample = horizons[0] < math.inf or self._edge(self._extreme_weights()) > 0
         is_sampled = isinstance(self._method, ImportanceSampling)
-        if not can_sample and (is_sampled or math.isnan(self._mean)):
+        if is_sampled and not can_sample:
             raise NoCoefficientError(
                 "heavy tail",
-                "Ultimate ruin can then be computed only up to the order (1, 1), and with a mean. "
-                "Ask for a finite horizon, as in horizon=100.",
+                "Ultimate ruin can then be computed only up to the order (1, 1). Ask for a finite "
+                "horizon, as in horizon=100.",
             )
         values, errors = super()._solve(u, horizons, target)
         is_rough = errors > ImportanceSampling.accuracy * np.maximum(values, SMALLEST)
         is_rough &= target is None or abs(values - target) < CLEARLY * errors
-        if can_sample and not is_sampled and is_rough.any():
+        is_rough &= (horizons < _LONGEST_SAMPLED) | (self._coefficient > 0)
+        if not is_sampled and is_rough.any():
             sampled = self._sampling.ruin(u[is_rough], horizons[is_rough], 0.0, target)
             is_better = sampled[1] < errors[is_rough]
             here = np.flatnonzero(is_rough)[is_better]

@@ -22,10 +22,10 @@ from .._foundations.checks import Array, number, store
 from .._foundations.estimate import Estimate
 from .._foundations.laws import Law, LawLike, Sampler, as_positive_law
 from .._foundations.roots import lundberg_root
-from .count_chains import CountChain, RecurringOnce, Thinning
-from .extrapolation import Extrapolation
 from .process import Process
-from .siegmund import siegmund
+from .recursion.count_chains import CountChain, RecurringOnce, Thinning
+from .recursion.extrapolation import Extrapolation
+from .sampling.siegmund import siegmund
 
 _CLAIMS_AT_ONCE = 2**20  # 8 MB of amounts at a time, however many claims a period has
 _LARGEST_LOG_MGF = 300  # a larger M counts as infinite: M**2 overflows once log M passes 354

@@ -17,13 +17,13 @@ from .._foundations.checks import TINY, Array, store
 from .._foundations.estimate import Estimate
 from .._foundations.laws import Law, LawLike, as_law
 from .._foundations.roots import lundberg_root
-from .cells import RowSampler
 from .chain import checked_transition, sample_states, stationary_distribution
-from .discretisation import period_of
-from .extrapolation import Extrapolation
-from .modulation import Modulation
 from .process import Process
-from .siegmund import siegmund
+from .recursion.discretisation import period_of
+from .recursion.extrapolation import Extrapolation
+from .recursion.modulation import Modulation
+from .sampling.cells import RowSampler
+from .sampling.siegmund import siegmund
 
 # The eigenvalue solver serves while the states' log m.g.f.s are within this of each other.
 # Further apart (exp(-30) is 1e-13), the smaller entries of P D are lost beside the larger.
@@ -142,6 +142,10 @@ class MarkovModulated(Process):
     def _is_doomed(self) -> bool:
         return self._mean >= 0 and self._can_lose(None)
 
+    @property
+    def _is_driftless(self) -> bool:
+        return self._mean == 0 and not self._is_doomed
+
     @cached_property
     def _method(self) -> Extrapolation:
         return Extrapolation(Modulation(self.transition, self._laws))
@@ -165,7 +169,7 @@ class MarkovModulated(Process):
         def step(states: Array) -> tuple[Array, Array, Array]:
             following, x = sampler.columns(states, rng.random(states.size)), np.empty(states.size)
             for state in np.unique(following):
-                x[following == state] = draws[state](np.count_nonzero(following == state), rng)
+                x[following == state] = draws[state](int(np.sum(following == state)), rng)
             return following, x, log_totals[states] + (log_mgfs - log_boosts)[following] - w * x
 
         return siegmund(lambda n: (np.full(n, len(draws)), np.zeros(n)), step, u, n_paths)

@@ -18,14 +18,14 @@ from .._foundations.checks import TINY, Array, count, store
 from .._foundations.errors import NoCoefficientError, warn
 from .._foundations.estimate import Estimate
 from .._foundations.laws import Law, LawLike, as_law
-from .autoregression import Autoregression
-from .cells import Cells, RowSampler
-from .discretisation import BODY, Grid, period_of, width
-from .extrapolation import Extrapolation
 from .nonlinear_cgf.solver import Solver
 from .nonlinear_paths import Paths
 from .process import Process
-from .siegmund import siegmund
+from .recursion.autoregression import Autoregression
+from .recursion.discretisation import BODY, Grid, period_of, width
+from .recursion.extrapolation import Extrapolation
+from .sampling.cells import Cells, RowSampler
+from .sampling.siegmund import siegmund
 
 # These sizes are choices, not derived.
 _EXPLOSION_GRID = 1  # the level of the grid whose states are tried as starts of an explosion

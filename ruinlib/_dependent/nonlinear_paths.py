@@ -163,7 +163,7 @@ class Paths:
     def warmed_up(
         self, draw: Callable[[int], Array], n_paths: int, rng: np.random.Generator
     ) -> Array:
-        """States some periods after those from `draw`. A path that runs away meanwhile is replaced."""
+        """The states from `draw`, after a warm-up. A path that runs away in it is replaced."""
         starts = np.empty(0)
         while starts.size < n_paths:
             x = draw(n_paths - starts.size)

@@ -102,8 +102,8 @@ class RuinModel(ABC):
         Raises
         ------
         ValueError
-            If a capital is not a number, or a horizon is negative. Also for ever, if a
-            model of dependent increments has no adjustment coefficient.
+            If a capital is not a number, or a horizon is negative. Also for ever, if the
+            increments have no mean, or an `ARMA` model of higher order has a heavy tail.
         NotImplementedError
             If the model has no method for such a horizon.
 

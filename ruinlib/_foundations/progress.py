@@ -48,8 +48,8 @@ def _show(name: str, status: list[str], has_ended: threading.Event) -> None:
         return
     from tqdm import tqdm
 
-    layout = name + ", after {n:.0f} s: {desc}"
-    with tqdm(desc=status[0], initial=QUIET_SECONDS, bar_format=layout, leave=False) as line:
+    layout = {"bar_format": name + ", after {n:.0f} s: {desc}", "leave": False, "disable": False}
+    with tqdm(desc=status[0], initial=QUIET_SECONDS, **layout) as line:
         while not has_ended.wait(_REFRESH_SECONDS):
             line.desc = status[0]
             line.update(_REFRESH_SECONDS)

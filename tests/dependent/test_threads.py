@@ -67,7 +67,7 @@ def _caches_without_a_lock(monkeypatch):
     monkeypatch.setattr(cached_property, "__get__", get)
 
 
-@pytest.mark.sweep(quick=9)
+@pytest.mark.sweep(quick=13)
 @pytest.mark.parametrize("name", CASES)
 def test_four_threads_get_the_serial_numbers(name):
     make, compute = CASES[name]

@@ -42,10 +42,7 @@ MAKERS = {
 }
 HORIZON = 8
 TARGETS = np.array([0.1, 0.03, 0.01])
-# These simulate for each answer. ARMA, which shares their solver, stands for them in `make test`.
-SLOW = {"NonlinearAR", "PoissonAR1", "PoissonMA1", "MarkovModulated"}
-NAMES = [pytest.param(name, marks=pytest.mark.slow) if name in SLOW else name for name in MAKERS]
-pytestmark = pytest.mark.parametrize("name", NAMES)
+pytestmark = pytest.mark.parametrize("name", MAKERS)
 
 
 @cache

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._foundations.panels import Panels
-from ..autoregression import finite_states
 from ..nonlinear_paths import Paths
+from ..recursion.autoregression import finite_states
 from .transition import FiniteStates, Transition
 
 # The sizes in this file are choices, not derived. Each comment says what the constant is for.

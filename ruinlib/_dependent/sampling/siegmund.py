@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._foundations.checks import Array
-from .._foundations.estimate import Estimate, average
-from .._foundations.replication import batches
+from ..._foundations.checks import Array
+from ..._foundations.estimate import Estimate, average
+from ..._foundations.replication import batches
 
 
 def siegmund(

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._foundations.checks import Array
-from .._foundations.laws import Law
-from .._foundations.panels import Function, gauss
-from .chain import stationary_distribution
+from ..._foundations.checks import TINY, Array
+from ..._foundations.laws import Law
+from ..._foundations.panels import Function, gauss
+from ..chain import stationary_distribution
 from .discretisation import (
     BODY,
     RARE,
@@ -40,17 +40,18 @@ _REMOTE = 1e30  # units from the centre: no state lies further off
 
 def finite_states(step: Function, law: Law, log_rarest: float = -40) -> Array | None:
     """All the values of Z, from innovations that are not too rare, if there are few enough."""
-    values, states = law.rule[0][law.rule[1] > log_rarest] if law.discrete else None, np.zeros(1)
-    for _ in range(_MOST_STATES):
-        if values is None or not max(states.size, values.size) <= _MOST_STATES:
+    if not law.discrete:
+        return None
+    values, states = law.rule[0][law.rule[1] > log_rarest], np.empty(0)
+    while max(states.size, values.size) <= _MOST_STATES:
+        reached = np.add.outer(np.unique(step(states if states.size else np.zeros(1))), values)
+        if not abs(reached).max() < _REMOTE * law.spread:
             break
-        reached = np.add.outer(np.unique(step(states)), values).ravel()
-        _, distinct = np.unique(np.round(reached / law.spread, 9), return_index=True)
-        previous, states = states, reached[distinct]
-        if not abs(states).max() < _REMOTE * law.spread:
-            break
-        if states.size == previous.size and abs(states - previous).max() < RARE * law.spread:
+        together = np.append(states, reached)
+        _, distinct = np.unique(np.round(together / law.spread, 9), return_index=True)
+        if distinct.size == states.size:
             return states
+        states = together[distinct]
     return None
 
 
@@ -84,7 +85,7 @@ class Autoregression:
         ends = self._centre + BODY * self.unit * np.array([-1, 1])
         extreme, typical = limits(self._law), median(self._law)
         for period in range(_WIDENINGS):
-            means = self._step(np.linspace(*ends, 101))
+            means = self._step(np.linspace(ends[0], ends[1], 101))
             if period < _EXTREME_PERIODS:
                 ends = np.array([np.nanmin(means), np.nanmax(means)]) + extreme
             else:
@@ -117,8 +118,11 @@ class Autoregression:
             transition[np.ix_(kept, kept)],
             on_lattice(values, shares, grid.step),
             on_lattice(self._ma * values, shares, grid.step) if self._ma else None,
-            self._peak * excess_over(self._law, states[-1] - self._centre + median(self._law)),
+            self.excess(self._peak * (states[-1] - self._step(np.array([self._centre]))[0])),
         )
+
+    def excess(self, u: float) -> float:
+        return self._peak * excess_over(self._law, u / self._peak)
 
     def _on_nodes(self, grid: Grid) -> tuple[Array, Array, Array, Array]:
         """The nodes, some values of Z, each node's distribution on them, and the transitions."""
@@ -132,9 +136,8 @@ class Autoregression:
         cuts = padded[STENCIL // 2 : -STENCIL // 2]
         cuts = np.union1d(cuts, grid.step * np.arange(cuts[0] // grid.step, cuts[-1] / grid.step))
         for _ in range(_BISECTIONS):  # which close in on any jump of the step function
-            changes = abs(np.diff(self._step(cuts)))
-            is_steep = changes > 8 * np.diff(cuts)
-            is_steep &= changes > grid.fineness * self.unit
+            slopes = abs(np.diff(self._step(cuts))) / (np.diff(cuts) + TINY)
+            is_steep = slopes > np.convolve(slopes, [1.5, 0, 1.5], "same") + 1
             cuts = np.union1d(cuts, (cuts[1:] + cuts[:-1])[is_steep] / 2)
         x, weights = (part.ravel() for part in gauss(cuts[:-1], cuts[1:], order=STENCIL // 2))
 

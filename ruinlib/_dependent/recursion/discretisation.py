@@ -14,10 +14,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._foundations.checks import Array
-from .._foundations.laws import Law
-from .._foundations.laws.span import common_step, likely_values
-from .._foundations.panels import gauss
+from ..._foundations.checks import Array
+from ..._foundations.laws import Law
+from ..._foundations.laws.span import REMAINDER, common_step, likely_values
+from ..._foundations.panels import gauss
 
 RARE = 1e-14  # a state or a gain that is less likely cannot change a probability of 1e-9
 STENCIL = 6  # nodes in an interpolation
@@ -99,6 +99,9 @@ class Discretisable(Protocol):
 
     def chain(self, grid: Grid) -> Chain: ...
 
+    def excess(self, u: float) -> float:
+        """The mean amount per period by which single shocks cause losses above u."""
+
 
 def period_of(model: Discretisable) -> float:
     """The span of the total loss between two visits to a state, or 0 if it is on no lattice."""
@@ -136,7 +139,8 @@ def on_nodes(nodes: Array, x: Array, masses: Array) -> Array:
 
 def on_lattice(amounts: Array, masses: Any, step: float) -> Lattice:
     """The distribution with these masses at these amounts, or one for each sparse row of them."""
-    places = np.round(amounts / step, 7)  # rounding must not move an amount off the lattice
+    places = amounts / step  # rounding must not move an amount off the lattice:
+    places = np.where(np.isclose(places, places.round(), REMAINDER, 0), places.round(), places)
     first, last = math.floor(places.min()) - STENCIL // 2, math.ceil(places.max()) + STENCIL // 2
     require_room((last - first) * math.prod(masses.shape[:-1]))
     steps = np.arange(first, last + 1.0)
@@ -211,8 +215,10 @@ def limits(law: Law) -> Array:
 
 
 def excess_over(law: Law, amount: float) -> float:
-    """E[max(X - amount, 0)], or 0 if X has no mean: ultimate ruin is then not computed."""
-    return float(law.stop_loss(np.array([amount]))[0]) if math.isfinite(law.mean) else 0.0
+    """E[max(X - amount, 0)]. It is NaN if X has no mean, and taken as 0 if that is -inf."""
+    if math.isfinite(law.mean):
+        return float(law.stop_loss(np.array([amount]))[0])
+    return float(np.maximum(law.mean, 0))
 
 
 def discretised(law: Law, grid: Grid, cut: float) -> tuple[Lattice, float]:

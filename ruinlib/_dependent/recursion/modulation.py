@@ -7,10 +7,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._foundations.checks import Array
-from .._foundations.laws import Law
-from .chain import stationary_distribution
-from .discretisation import Chain, Grid, atoms, discretised, limits, median, span_of, stack, width
+from ..._foundations.checks import Array
+from ..._foundations.laws import Law
+from ..chain import stationary_distribution
+from .discretisation import (
+    Chain,
+    Grid,
+    atoms,
+    discretised,
+    excess_over,
+    limits,
+    median,
+    span_of,
+    stack,
+    width,
+)
 
 
 class Modulation:
@@ -28,3 +39,6 @@ class Modulation:
         rows, excesses = zip(*(discretised(law, grid, cut) for law in self._laws), strict=True)
         excess = float(self._stationary @ excesses)
         return Chain(self._stationary, self._transition, stack(rows), excess=excess)
+
+    def excess(self, u: float) -> float:
+        return float(self._stationary @ [excess_over(law, u) for law in self._laws])

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._foundations.checks import Array
-from .._foundations.laws import Law
-from .._foundations.panels import gauss
+from ..._foundations.checks import Array
+from ..._foundations.laws import Law
+from ..._foundations.panels import gauss
 
 _LOGITS = np.arange(-34, 30, 0.1)  # of the tail at the edges, so it changes by a tenth in a cell
-_SLOTS = 4096  # in the guide table of a sampler
+_SLOTS = 2048  # in the guide table of a sampler
 _NEVER = -70  # the log mass of an atom that no tilt of ours could make likely
 
 
@@ -51,10 +51,9 @@ class RowSampler:
         cumulative = np.cumsum(probabilities, axis=1)
         self._cuts = (rows + cumulative / cumulative[:, -1:]).ravel()
         # A slot of the guide table holds its column, or -1 if it spans more than one.
-        at_edges = np.searchsorted(self._cuts, np.arange(n_rows * _SLOTS + 1) / _SLOTS, "right")
-        self._guide = np.where(np.diff(at_edges) == 0, at_edges[:-1] % self._size, -1).astype(
-            np.int32
-        )
+        passed = np.bincount(np.ceil(self._cuts * _SLOTS).astype(int)).astype(np.int32)
+        self._guide = passed[:-1].cumsum(dtype=np.int32) % self._size
+        self._guide[passed[1:] > 0] = -1
 
     def columns(self, rows: Array, uniforms: Array) -> Array:
         columns = self._guide[rows * _SLOTS + (uniforms * _SLOTS).astype(int)]

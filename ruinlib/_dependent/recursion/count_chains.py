@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import signal, stats
 
-from .._foundations.checks import Array
-from .._foundations.laws import Law
-from .chain import stationary_distribution
+from ..._foundations.checks import Array
+from ..._foundations.laws import Law
+from ..chain import stationary_distribution
 from .discretisation import (
     BODY,
     RARE,
@@ -20,6 +20,7 @@ from .discretisation import (
     Lattice,
     atoms,
     discretised,
+    excess_over,
     median,
     on_lattice,
     on_nodes,
@@ -43,6 +44,9 @@ class CountChain(ABC):
     @abstractmethod
     def chain(self, grid: Grid) -> Chain: ...
 
+    def excess(self, u: float) -> float:
+        return self._mean * excess_over(self._law, u)
+
 
 class Thinning(CountChain):
     """The Poisson AR(1) model, whose state is the count."""
@@ -60,7 +64,7 @@ class Thinning(CountChain):
         stationary = stationary_distribution(transition)
         totals = ClaimTotals(self._law, self._mean, self._premium, grid)
         entering, excesses = totals.on_grid(nodes, less=self._premium)
-        return Chain(stationary, transition, entering, excess=stationary @ excesses)
+        return Chain(stationary, transition, entering, excess=float(stationary @ excesses))
 
 
 class RecurringOnce(CountChain):

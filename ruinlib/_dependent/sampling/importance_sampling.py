@@ -11,13 +11,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._foundations.checks import TINY, Array
-from .._foundations.progress import report
-from .method import CLEARLY, SMALLEST, Method, Result
+from ..._foundations.checks import TINY, Array
+from ..._foundations.progress import report
+from ..method import CLEARLY, SMALLEST, Method, Result
 from .mixture import Linear, Mixture
 
 _STANDARD_ERRORS = 3  # in the error that we state
-_MOST_DRAWS = 3e8  # innovations in a whole call: about ten seconds
+_MOST_DRAWS = 3e8  # innovations in a whole call: about fifteen seconds
 _BATCH = 2048  # paths
 _WIDEST_RANGE = 5  # the factor by which Chernoff's bound may fall across one
 _FARTHEST = 25  # times 1 / w^d: beyond, ruin is too rare for its digits to matter
@@ -34,30 +34,33 @@ class ImportanceSampling(Method):
     def __init__(self, model: Linear, span: float) -> None:
         self._model, self.span = model, span
         self._unit = model.spread * np.ptp(model.sums)
-        self._mixture = lru_cache(8)(lambda u, horizons: Mixture(model, u, np.array(horizons)))
-        self._bounds = lru_cache(1024)(lambda *aim: self._mixture(*aim).bounds + SMALLEST / 1e3)
+        self._mixture = lru_cache(2)(lambda aim: Mixture(model, *aim))
+        self._bounds = lru_cache(1024)(lambda u, horizons: Mixture(model, u, u, horizons).bounds)
         self._stage = lru_cache(256)(self._run_stage)
 
     def ruin(self, u: Array, horizons: Array, w: float, target: float | None = None) -> Result:
         values, errors = np.zeros((2, u.size))
         distinct, rows = np.unique(horizons, return_inverse=True)
         ranges, draws_left = self._ranges(u, tuple(distinct)), _MOST_DRAWS
-        # A capital is at least twice as accurate as psi, wherever psi falls faster than 1 / u**2.
-        factor = _STANDARD_ERRORS if target is None else _STANDARD_ERRORS / 2
         for number, (aim, here) in enumerate(ranges.items()):
             allowed, todo = draws_left / (len(ranges) - number), np.array(here)
             sums, n_paths, drawn = np.zeros(()), 0, 0
             while todo.size and drawn < allowed * 3 / 4:
                 report(f"importance sampling near the capital {aim[1]:.4g}: {n_paths:,} paths")
-                more = max(n_paths // 3, min(n_paths, _BATCH), _BATCH // 8)
+                fewest = np.clip(_MOST_DRAWS // self._mixture(aim).end, 16, _BATCH // 8)
+                more = max(n_paths // 3, min(n_paths, _BATCH), int(fewest))
                 new_sums, new_draws = self._stage(aim, n_paths, more)
                 sums, n_paths, drawn = sums + new_sums, n_paths + more, drawn + new_draws
                 value, error = _read(aim, sums[:, rows[todo]], n_paths, self._shifted(u[todo]))
-                values[todo], errors[todo] = value, factor * error
+                error += self._bounds(*aim[1:])[rows[todo]] / n_paths  # for ruin not yet seen
+                # A capital is twice as accurate as psi, if psi falls like 1 / u**2 or faster. A
+                # long search makes use of that.
+                leeway = 2 if target is not None and drawn > _MOST_DRAWS / 10 else 1
+                values[todo], errors[todo] = value, _STANDARD_ERRORS * error / leeway
                 is_rough = errors[todo] > self.accuracy * np.maximum(value, SMALLEST)
                 todo = todo[is_rough & (target is None or abs(value - target) < CLEARLY * error)]
             draws_left -= drawn
-            errors[here] += self._mixture(*aim[1:]).is_cut_short
+            errors[here] += self._mixture(aim).missed * values[here]
         return values.clip(0, 1), errors
 
     def settled(self, w: float, period: float, limit: float) -> tuple[float, float]:
@@ -86,8 +89,8 @@ class ImportanceSampling(Method):
             high = self._unit * 2 ** math.ceil(math.log2(max(capital / self._unit, 1)))
             low = high / 2 if high > self._unit else 0.0
             while high - low > max(self.span, self._unit / _LEVELS):
-                fall = self._bounds(low, horizons) / self._bounds(high, horizons)
-                if fall.max() < _WIDEST_RANGE:
+                at_low, at_high = (self._bounds(x, horizons) + SMALLEST / 1e3 for x in (low, high))
+                if (at_low < _WIDEST_RANGE * at_high).all():
                     break
                 middle = (low + high) / 2
                 low, high = (low, middle) if capital <= middle else (middle, high)
@@ -100,15 +103,17 @@ class ImportanceSampling(Method):
     def _run(self, aim: Range, n_paths: int, rng: np.random.Generator) -> tuple[Array, int]:
         """The sums of the ruined paths' weights and of their squares, by horizon and by level.
         Then the number of innovations that were drawn."""
-        mixture, levels = self._mixture(*aim[1:]), np.linspace(*aim[:2], _LEVELS)
+        mixture, levels = self._mixture(aim), np.linspace(*aim[:2], _LEVELS)
         changes, drawn = np.zeros((2, len(aim[2]), _LEVELS + 1)), 0
-        for start in range(0, n_paths, _BATCH):
-            records, count = mixture.draw(aim[0], min(_BATCH, n_paths - start), rng)
+        batch = _BATCH * (8 if mixture.end <= 4 else 1)
+        for start in range(0, n_paths, batch):
+            records, count = mixture.draw(min(batch, n_paths - start), rng)
             period, previous, loss, weights = records
             horizon, drawn = np.searchsorted(aim[2], period), drawn + count
             for sign, ends in ((1, loss), (-1, previous)):
-                places = slice(None), horizon, np.searchsorted(levels, ends)
-                np.add.at(changes, places, sign * np.array([weights, weights**2]))
+                places = horizon * (_LEVELS + 1) + np.searchsorted(levels, ends)
+                for sums, terms in zip(changes, (weights, weights**2), strict=True):
+                    sums += sign * np.bincount(places, terms, sums.size).reshape(sums.shape)
         return changes[..., :0:-1].cumsum(axis=2)[..., ::-1].cumsum(axis=1), drawn
 
 

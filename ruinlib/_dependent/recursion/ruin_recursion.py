@@ -16,17 +16,22 @@ import numpy as np
 from scipy import fft, signal
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from .._foundations.checks import TINY, Array
-from .._foundations.panels import Function
-from .._foundations.progress import report
+from ..._foundations.checks import TINY, Array
+from ..._foundations.errors import NoCoefficientError
+from ..._foundations.panels import Function
+from ..._foundations.progress import report
 from .discretisation import Chain, Grid, Lattice, TooLargeError, require_room
 
 _MOST_WORK = 5e8  # points of the grid times periods: about five seconds
 _STATES_PER_TRANSFORM = 200  # with this many, the product takes as long as the transforms
 _OVERHEAD = 2000  # points, whose work equals that of starting a period
 _RESTART, _ROUNDS = 24, 12  # of GMRES. Each round gains five digits, if it converges
-_MOST_GROUPS, _INVERSES = 40, 2e6  # the size of the preconditioner's matrices, and all their entries
+_MOST_GROUPS, _INVERSES = (
+    40,
+    2e6,
+)  # the size of the preconditioner's matrices, and all their entries
 _LARGEST_EXPONENT = 300  # of the factor exp(w u), which must not overflow
+_MANY_PERIODS = 1e4  # on the grid, beyond which GMRES goes on until it gains nothing
 _ROUNDING = 1e-14  # of the largest probability: the transforms cannot resolve a smaller one
 
 
@@ -43,13 +48,17 @@ class Recursion:
         if chain.leaving:
             first += chain.leaving.first
             masses = signal.fftconvolve(masses, chain.leaving.masses, axes=1)
-        self._increment = Lattice(first, masses)  # given the state before it
+        steps = first + np.arange(masses.shape[1])  # the increments, given the state before them
+        self.profit = -chain.stationary @ masses @ steps - chain.excess / grid.step  # in steps
+        self._largest_loss = max(steps[-1], 0)
 
         # The transforms are long enough for no gain or loss to wrap round.
         reach = max(first + masses.shape[1], 0) + max(-first, 0)
+        require_room(len(masses) * (grid.size + reach))
         self._length = fft.next_fast_len(grid.size + reach, real=True)
-        require_room(len(masses) * self._length)
-        self.work = len(masses) * self._length * (1 + len(masses) / _STATES_PER_TRANSFORM) + _OVERHEAD
+        self.work = (
+            len(masses) * self._length * (1 + len(masses) / _STATES_PER_TRANSFORM) + _OVERHEAD
+        )
         self._rate = min(decay * grid.step, _LARGEST_EXPONENT / self._length, 1)
         self._scale = np.exp(self._rate * np.arange(self._length))
         self._entering = self._transform(chain.entering)
@@ -110,12 +119,16 @@ class Recursion:
         for heavy tails too, and needs no adjustment coefficient.
         """
         stationary, size = self._chain.stationary, self._grid.size
-        solution, losses = self._solve(), self._increment.steps
-        returning = (self._one_period(solution) / self._scale)[:, size : size + max(losses[-1], 0)]
-        excess = self._chain.excess / self._grid.step
-        inflow = stationary @ (self._beyond + returning.sum(axis=1)) + excess
-        profit = -(stationary @ self._increment.masses @ losses) - excess
-        after = inflow / (inflow + profit) if profit > 0 else 0.0
+        if not math.isfinite(self._chain.excess):
+            instead = (
+                "Their mean is not finite either. Ask for a finite horizon, as in horizon=100."
+            )
+            raise NoCoefficientError("heavy tail", instead)
+        solution = self._solve()
+        returning = (self._one_period(solution) / self._scale)[:, size : size + self._largest_loss]
+        inflow = stationary @ (self._beyond + returning.sum(axis=1))
+        inflow += self._chain.excess / self._grid.step
+        after = inflow / (inflow + self.profit) if self.profit > 0 else 1.0
         before = self._stationary(solution)
         return before + after * (1 - before)
 
@@ -131,12 +144,17 @@ class Recursion:
 
         shape = source.size, source.size
         system = LinearOperator(shape, lambda v: left_side(approximate(v)), dtype=float)
-        psi = np.zeros(source.shape)
-        for _ in range(min(_ROUNDS, math.ceil(_MOST_WORK / self.work / _RESTART / 3))):
+        # An error is added up over all the periods that a path spends on the grid.
+        periods = size / (abs(self.profit) + TINY)
+        wanted = _ROUNDING * min(1, _MANY_PERIODS / periods)
+        psi, before = np.zeros(source.shape), math.inf
+        for _ in range(min(_ROUNDS, math.ceil(_MOST_WORK / self.work / _RESTART / 3)) + 1):
             residual = source.ravel() - left_side(psi)
-            if abs(residual).max() <= _ROUNDING * abs(psi).max():
+            share = abs(residual).max() / (abs(psi).max() + TINY)
+            if share <= wanted or before / 3 < share <= _ROUNDING:
                 return psi
             psi += approximate(gmres(system, residual, atol=0, restart=_RESTART, maxiter=1)[0])
+            before = share
         raise TooLargeError
 
     def _inverse_without_boundary(self) -> Function:
