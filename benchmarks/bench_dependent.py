@@ -1,58 +1,87 @@
-"""Ruin under dependence: against plain simulation of the same error, and far out against near."""
+"""Ruin under dependence: hard cases with independent answers, against an earlier release."""
 
-import math
-from collections.abc import Callable, Iterator
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from scipy import stats
+import numpy as np
 
-import ruinlib as rl
-from ruinlib._dependent.ruin.records import STANDARD_ERROR
+from . import dependent_cases
+from .measure import Row
 
-from .measure import Row, seconds
-
-PLAIN_PATHS = 20_000
-MODELS: dict[str, Callable[[], rl.RuinModel]] = {
-    "ARMA(2, 1)": lambda: rl.ARMA(stats.norm(-0.2), ar=[0.5, 0.2], ma=[0.3]),
-    "Poisson AR(1)": lambda: rl.PoissonAR1(stats.expon(), mean_count=2, thinning=0.4, premium=2.5),
-    "Markov": lambda: rl.MarkovModulated(
-        [[0.9, 0.1], [0.3, 0.7]], [stats.norm(-1), stats.norm(0.5)]
-    ),
+ROOT = Path(__file__).parents[1]
+BASELINE = "3f8890f"
+SEASONAL = {
+    "model": "rl.ARMA(stats.norm(-22, 165), ar=[0.4] + [0] * 10 + [0.53])",
+    "call": "required_capital(0.005)",
 }
 
 
-def long_enough(model: rl.RuinModel, u: float) -> int:
-    """A horizon that holds 99% of the ruin from `u`."""
-    for_ever = model.ruin_probability(u)
-    return next(
-        n for n in range(50, 2000, 50) if model.ruin_probability(u, horizon=n) > 0.99 * for_ever
+class Run(NamedTuple):
+    values: Any
+    seconds: float
+    megabytes: float
+
+
+def run_with(library: Path, case: dict[str, Any]) -> Run:
+    done = subprocess.run(
+        [sys.executable, "-W", "ignore", dependent_cases.__file__, json.dumps(case)],
+        env=os.environ | {"PYTHONPATH": str(library), "TQDM_DISABLE": "1"},
+        capture_output=True,
+        check=True,
+    )
+    return Run(*json.loads(done.stdout))
+
+
+def is_right(run: Run, case: dict[str, Any]) -> bool:
+    allowed = 0.01 * np.array(case["right"]) + 3 * np.array(case["stderr"])
+    return run.values is not None and all(
+        np.ravel(abs(np.subtract(run.values, case["right"])) <= allowed)
     )
 
 
-def rows(name: str, make: Callable[[], rl.RuinModel], horizon: float) -> Iterator[Row]:
-    model = make()
-    near, far = model.required_capital([1e-4, 1e-9], horizon=horizon)
-    ours = seconds(lambda: make().ruin_probability(near, horizon=horizon), 2)
-    ours_far = seconds(lambda: make().ruin_probability(far, horizon=horizon), 2)
-    periods = long_enough(model, near) if math.isinf(horizon) else horizon
-    plain = seconds(lambda: model.simulate_ruin(near, horizon=periods, n_paths=PLAIN_PATHS), 2)
-    plain *= 1 / (1e-4 * STANDARD_ERROR**2) / PLAIN_PATHS
-    when = "for ever" if math.isinf(horizon) else f"within {horizon} periods"
-    yield Row(
-        f"{name}, {when}: ruin of 10⁻⁴, against plain simulation",
-        f"{plain / ours:,.0f}× as fast ({ours:.2f} s against {plain:,.0f} s)",
-        "100× as fast",
-    )
-    yield Row(
-        f"{name}, {when}: 10⁻⁹ against 10⁻⁴", f"{ours_far / ours:.1f}× the time", "at most 5×"
-    )
+def against(now: float, then: float) -> str:
+    return f"{then / now:,.0f}× as fast ({now:.2f} s against {then:.1f} s)"
 
 
 def run() -> Iterator[Row]:
-    for name, make in MODELS.items():
-        for horizon in (math.inf, 20):
-            yield from rows(name, make, horizon)
+    cases = dependent_cases.CASES
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", BASELINE, "ruinlib"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        *pairs, seasonal = (
+            (run_with(ROOT, case), run_with(Path(folder), case)) for case in [*cases, SEASONAL]
+        )
+    ours, theirs = zip(*pairs, strict=True)
+    now, then = (np.array([one.seconds for one in runs]) for runs in (ours, theirs))
+    right, right_then = (sum(map(is_right, runs, cases)) for runs in (ours, theirs))
+    memory, memory_then = (max(one.megabytes for one in runs) for runs in (ours, theirs))
+    least = np.argmin(np.where(then >= 1, then / now, np.inf))
 
-    make = MODELS["Markov"]
-    one = seconds(lambda: make().ruin_probability(5, horizon=100), 2)
-    many = seconds(lambda: make().ruin_probability(5, horizon=range(1, 101)), 2)
-    yield Row("Markov: 100 horizons against one", f"{many / one:.1f}× the time", "at most 10×")
+    yield Row(
+        f"Of {len(cases)} cases, those within 1% and three standard errors",
+        f"{right}, against {right_then}",
+        "all",
+    )
+    yield Row("The median case", against(np.median(now), np.median(then)), "30× as fast")
+    yield Row(
+        "The least gain, among cases that took over a second",
+        against(now[least], then[least]),
+        "no slower",
+    )
+    yield Row(
+        "The slowest case",
+        f"{now.max():.1f} s, against {then.max():.0f} s",
+        f"the baseline's median, {np.median(then):.1f} s",
+    )
+    yield Row("The most memory", f"{memory:.0f} MB, against {memory_then:,.0f} MB", "500 MB")
+    yield Row(
+        "The capital of a seasonal model of order 12",
+        against(seasonal[0].seconds, seasonal[1].seconds),
+        "10× as fast",
+    )
