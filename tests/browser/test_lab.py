@@ -85,9 +85,15 @@ def test_dragging_a_live_slider_redraws_its_explorer(lab, page):
 def follow(page, link, file, place=None):
     """Click the first such link, and see that its place comes into view in `file`."""
     shown = page.locator(".jp-MainAreaWidget:visible")
-    shown.locator(f'a[href*="{link}"]').first.click()
-    page.wait_for_function("f => jupyterapp.shell.currentWidget.context.path.endsWith(f)", arg=file)
+    source = shown.locator(f'a[href*="{link}"]').first
     target = shown.locator(f':has(> a[data-jupyter-id="{place or link[1:]}"])')
+    source.click()
+    page.wait_for_function("f => jupyterapp.shell.currentWidget.context.path.endsWith(f)", arg=file)
+    with contextlib.suppress(AssertionError):
+        expect(target).to_be_in_viewport(timeout=15_000)
+        return
+    if source.count():  # equations that are typeset late can move the place after the jump
+        source.click()
     expect(target).to_be_in_viewport(timeout=90_000)
 
 
